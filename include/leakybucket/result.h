@@ -61,33 +61,42 @@ typedef enum lb_warning {
     LB_WARN_OUT_OF_RANGE = 8,  /**< An approximation is used where it does not hold. */
     LB_WARN_ACCURACY = 9,      /**< Fewer digits than usual are right. */
     LB_WARN_INPUT = 10,        /**< Input was rounded, sorted, skipped or cut short. */
-    LB_WARN_DEVICE = 11        /**< A device under test strays from its nominal model. */
+    LB_WARN_DEVICE = 11,       /**< A device strays from its nominal model; its value is sound. */
+    LB_WARN_RARE_PHASE = 12,   /**< A source has a phase that the run is unlikely to have met. */
+    LB_WARN_DEVICE_STATE = 13, /**< A device's state could not be taken back faithfully. */
+    LB_WARN_MODEL = 14 /**< The value is the model's, but the model may not be what was meant. */
 } lb_warning;
 
 /** A further figure that some results carry. Values are consecutive; later releases may add. */
 typedef enum lb_detail {
-    LB_DETAIL_LOAD = 0,                     /**< Offered work over service, at the buffer asked. */
-    LB_DETAIL_OFFERED_RATE = 1,             /**< Cells offered to that buffer per slot. */
-    LB_DETAIL_DECAY_RATE = 2,               /**< Per unit of content. */
-    LB_DETAIL_MEAN_WAIT = 3,                /**< In slots, by Little's law. */
-    LB_DETAIL_CELLS_PER_EPISODE = 4,        /**< Mean cells lost in a loss episode. */
-    LB_DETAIL_CELLS_PER_EPISODE_ERROR = 5,  /**< Its standard error. */
-    LB_DETAIL_SPACE_SCALE = 6,              /**< The s of an approximation's operating point. */
-    LB_DETAIL_TIME_SCALE = 7,               /**< Its t, in slots. */
-    LB_DETAIL_STATES = 8,                   /**< States of the chain that was solved. */
-    LB_DETAIL_REPLICATES = 9,               /**< Independent replicates simulated. */
-    LB_DETAIL_SLOTS = 10,                   /**< Slots simulated, skipped ones included. */
-    LB_DETAIL_BLOCKS = 11,                  /**< Blocks of replicates simulated. */
-    LB_DETAIL_EVENTS = 12,                  /**< Paths on which the event happened. */
-    LB_DETAIL_EFFECTIVE_SAMPLE_SIZE = 13,   /**< Squared sum of weights over sum of squares. */
-    LB_DETAIL_LARGEST_WEIGHT_SHARE = 14,    /**< The largest weight over the sum. */
-    LB_DETAIL_CONFIDENCE = 15,              /**< The level of the interval. */
-    LB_DETAIL_LOG10_CI_LOW = 16,            /**< Right where the interval underflows. */
-    LB_DETAIL_LOG10_CI_HIGH = 17,           /**< Right where the interval underflows. */
-    LB_DETAIL_BYTES = 18,                   /**< With a link: a content in bytes. */
-    LB_DETAIL_DELAY_SECONDS = 19,           /**< With a link: the delay of that content. */
-    LB_DETAIL_SECONDS_BETWEEN_LOSSES = 20,  /**< With a link: mean time per lost cell. */
-    LB_DETAIL_SECONDS_BETWEEN_EPISODES = 21 /**< With a link: mean time per loss episode. */
+    LB_DETAIL_LOAD = 0,                      /**< Offered work over service, at the buffer asked. */
+    LB_DETAIL_OFFERED_RATE = 1,              /**< Cells offered to that buffer per slot. */
+    LB_DETAIL_DECAY_RATE = 2,                /**< Per unit of content. */
+    LB_DETAIL_MEAN_WAIT = 3,                 /**< In slots, by Little's law. */
+    LB_DETAIL_CELLS_PER_EPISODE = 4,         /**< Mean cells lost in a loss episode. */
+    LB_DETAIL_CELLS_PER_EPISODE_ERROR = 5,   /**< Its standard error. */
+    LB_DETAIL_SPACE_SCALE = 6,               /**< The s of an approximation's operating point. */
+    LB_DETAIL_TIME_SCALE = 7,                /**< Its t, in slots. */
+    LB_DETAIL_STATES = 8,                    /**< States of the chain that was solved. */
+    LB_DETAIL_REPLICATES = 9,                /**< Independent replicates simulated. */
+    LB_DETAIL_SLOTS = 10,                    /**< Slots simulated, skipped ones included. */
+    LB_DETAIL_BLOCKS = 11,                   /**< Blocks of replicates simulated. */
+    LB_DETAIL_EVENTS = 12,                   /**< Paths on which the event happened. */
+    LB_DETAIL_EFFECTIVE_SAMPLE_SIZE = 13,    /**< Squared sum of weights over sum of squares. */
+    LB_DETAIL_LARGEST_WEIGHT_SHARE = 14,     /**< The largest weight over the sum. */
+    LB_DETAIL_CONFIDENCE = 15,               /**< The level of the interval. */
+    LB_DETAIL_LOG10_CI_LOW = 16,             /**< Right where the interval underflows. */
+    LB_DETAIL_LOG10_CI_HIGH = 17,            /**< Right where the interval underflows. */
+    LB_DETAIL_BYTES = 18,                    /**< With a link: a content in bytes. */
+    LB_DETAIL_DELAY_SECONDS = 19,            /**< With a link: the delay of that content. */
+    LB_DETAIL_SECONDS_BETWEEN_LOSSES = 20,   /**< With a link: mean time per lost cell. */
+    LB_DETAIL_SECONDS_BETWEEN_EPISODES = 21, /**< With a link: mean time per loss episode. */
+    LB_DETAIL_DEVICE_AGE =
+        22, /**< The longest run without a reset: slots, or seconds of packets. */
+    LB_DETAIL_UNSEEN_RATIO = 23, /**< Losses with no sign in the contents may be missed below it. */
+    LB_DETAIL_BYTE_LOSS_RATIO = 24, /**< Of packets: bytes lost over bytes offered. */
+    LB_DETAIL_YELLOW_SHARE = 25,    /**< Of a policer: yellow packets over all packets. */
+    LB_DETAIL_PACKETS = 26          /**< Packets simulated or replayed. */
 } lb_detail;
 
 /** Reports on a long call, on the calling thread, about every 20 ms. `fraction` is a guess from 0
@@ -166,6 +175,12 @@ LB_API lb_warning lb_result_warning_code(const lb_result *result, size_t index);
 /** A warning's text; empty past the last.
  * @own valid as long as the result. @errors none. @threads shared. @cost constant. */
 LB_API const char *lb_result_warning_text(const lb_result *result, size_t index);
+
+/** 1 if a test may rely on the value and its interval, else 0. It is 1 for an exact value or an
+ * estimate with no warnings but LB_WARN_NOT_CONVERGED, LB_WARN_INPUT, LB_WARN_DEVICE and
+ * LB_WARN_MODEL; it is 0 for an approximation or a bound.
+ * @own nothing. @errors none. @threads shared. @cost constant. */
+LB_API int32_t lb_result_is_sound(const lb_result *result);
 
 /** The name of a kind, such as "exact"; NULL for an unknown value.
  * @own static text. @errors none. @threads any. @cost constant. */

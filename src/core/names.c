@@ -36,8 +36,10 @@ const char *lb_stop_name(lb_stop stop) {
 
 const char *lb_warning_name(lb_warning warning) {
     static const char *const names[] = {
-        "none",        "not-converged", "no-events",    "weights",  "tilt",  "warm-up",
-        "short-trace", "smooth-trace",  "out-of-range", "accuracy", "input", "device"};
+        "none",    "not-converged", "no-events",    "weights",      "tilt",
+        "warm-up", "short-trace",   "smooth-trace", "out-of-range", "accuracy",
+        "input",   "device",        "rare-phase",   "device-state", "model"};
+    _Static_assert(LBI_LENGTH(names) == LBI_LAST_WARNING + 1, "every warning has a name");
     return LBI_NAME(names, warning);
 }
 
@@ -63,7 +65,12 @@ const char *lb_detail_name(lb_detail detail) {
                                         "bytes",
                                         "delay_seconds",
                                         "seconds_between_losses",
-                                        "seconds_between_episodes"};
+                                        "seconds_between_episodes",
+                                        "device_age",
+                                        "unseen_ratio",
+                                        "byte_loss_ratio",
+                                        "yellow_share",
+                                        "packets"};
     _Static_assert(LBI_LENGTH(names) == LBI_DETAILS, "every detail has a name");
     return LBI_NAME(names, detail);
 }

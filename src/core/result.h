@@ -6,7 +6,8 @@
 
 #include <leakybucket/result.h>
 
-#define LBI_DETAILS (LB_DETAIL_SECONDS_BETWEEN_EPISODES + 1)
+#define LBI_DETAILS (LB_DETAIL_PACKETS + 1)
+#define LBI_LAST_WARNING LB_WARN_MODEL
 #define LBI_MAX_WARNINGS 8
 #define LBI_WARNING_LENGTH 320
 

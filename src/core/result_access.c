@@ -77,3 +77,17 @@ lb_warning lb_result_warning_code(const lb_result *result, size_t index) {
 const char *lb_result_warning_text(const lb_result *result, size_t index) {
     return result && index < result->warning_count ? result->warnings[index].text : "";
 }
+
+static bool casts_doubt(lb_warning code) {
+    return code != LB_WARN_NOT_CONVERGED && code != LB_WARN_INPUT && code != LB_WARN_DEVICE &&
+           code != LB_WARN_MODEL;
+}
+
+int32_t lb_result_is_sound(const lb_result *result) {
+    if (!result || (result->kind != LB_KIND_EXACT && result->kind != LB_KIND_ESTIMATE))
+        return 0;
+    for (size_t i = 0; i < result->warning_count; i++)
+        if (casts_doubt(result->warnings[i].code))
+            return 0;
+    return 1;
+}

@@ -4,7 +4,7 @@
 
 static bool spills_less(const lbi_sweep *sweep, lbi_xreal tolerance) {
     for (size_t i = 0; i < sweep->visits.rows; i++)
-        if (!lbi_xless(lbi_get(sweep->passage.ledger, i, LBI_SPILLED), tolerance))
+        if (!lbi_xless(lbi_get(sweep->passage.accumulator, i, LBI_SPILLED), tolerance))
             return false;
     return true;
 }

@@ -13,7 +13,7 @@ static lb_status keep_rung(const lbi_sweep *s, lbi_dense room, lbi_climb_step *r
             continue;
         if (!rung->cycles)
             LBI_ALLOC(&s->work->arena, rung->cycles, n);
-        rung->cycles[i] = lbi_get(s->passage.ledger, i, LBI_SLOTS);
+        rung->cycles[i] = lbi_get(s->passage.accumulator, i, LBI_SLOTS);
     }
     return LB_OK;
 }
@@ -29,7 +29,7 @@ static lb_status keep_rungs(lbi_climb *c) {
         LBI_TRY(lbi_sweep_step(s, (size_t)s->cut - 1 - (k - 1) * s->together));
         LBI_TRY(keep_rung(s, lbi_rows(room, k * n, n), &c->rungs[k]));
     }
-    c->slots_above = lbi_columns(s->front.ledger, LBI_SLOTS, 1);
+    c->slots_above = lbi_columns(s->front.accumulator, LBI_SLOTS, 1);
     LBI_TRY(lbi_sweep_close(s, c->averages));
     return keep_rung(s, room, &c->rungs[0]);
 }

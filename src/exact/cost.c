@@ -54,7 +54,8 @@ static double step_entries(lbi_band band) {
 double lbi_sweep_seconds(lbi_band band, double levels) {
     double together = lbi_levels_per_step(band), n = together * band.phases;
     double products = n * (n * n + (n + band.rows) * (band.down * band.phases + 8));
-    double extended = n * (lbi_min(n * n, 64) + 2 * LBI_LEDGER) + band.rows * 2 * LBI_LEDGER;
+    double extended =
+        n * (lbi_min(n * n, 64) + 2 * LBI_ACCUMULATOR) + band.rows * 2 * LBI_ACCUMULATOR;
     double step = STEP_SECONDS + products * LBI_BLOCK_SECONDS + extended * LBI_XREAL_SECONDS +
                   2 * step_entries(band) * LBI_COPY_SECONDS;
     return step * ceil(levels / together);
@@ -65,13 +66,13 @@ static double leap_states(lbi_band band) {
 }
 
 static double leap_bytes(lbi_band band) {
-    return 19 * 16 * leap_states(band) * (leap_states(band) + LBI_LEDGER);
+    return 19 * 16 * leap_states(band) * (leap_states(band) + LBI_ACCUMULATOR);
 }
 
 static double leap_seconds(lbi_band band, double levels, double uses) {
     double n = leap_states(band), width = lbi_max(band.up, band.down);
     double join = 5 * STEP_SECONDS + 10 * n * n * n * LBI_BLOCK_SECONDS +
-                  n * (64 + 30 * (n + LBI_LEDGER)) * LBI_XREAL_SECONDS;
+                  n * (64 + 30 * (n + LBI_ACCUMULATOR)) * LBI_XREAL_SECONDS;
     return join * (1.5 * log2(levels / width) / uses + 0.5) + lbi_sweep_seconds(band, width / 2);
 }
 
@@ -96,10 +97,11 @@ static lbi_cost fixed_cost(const lbi_shape *shape, double levels) {
     const lbi_lane *level = &shape->lanes[shape->level];
     double n = lbi_levels_per_step(band) * band.phases;
     lbi_cost cost = {.states = levels * band.phases};
-    cost.bytes = 1e5 + 2 * sizeof(lbi_step) * shape->steps +
-                 16 * (2 * step_entries(band) + n * (2 * n + band.down * band.phases) +
-                       2 * (n + band.rows) * LBI_LEDGER + 2 * band.phases * level->reach.total) +
-                 8 * band.up * band.phases;
+    cost.bytes =
+        1e5 + 2 * sizeof(lbi_step) * shape->steps +
+        16 * (2 * step_entries(band) + n * (2 * n + band.down * band.phases) +
+              2 * (n + band.rows) * LBI_ACCUMULATOR + 2 * band.phases * level->reach.total) +
+        8 * band.up * band.phases;
     for (const lbi_lane *lane = shape->lanes; lane < shape->lanes + shape->lane_count; lane++) {
         cost.seconds += lane->build_seconds;
         cost.bytes += 32 * lane->steps + 48 * lane->phases * lane->reach.total;

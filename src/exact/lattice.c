@@ -154,21 +154,21 @@ int64_t lbi_lattice_content(const lbi_lattice *walk, int64_t level, size_t phase
 }
 
 void lbi_lattice_earn(const lbi_lattice *walk, int64_t limit, lbi_range asked, int64_t level,
-                      lbi_dense ledger) {
+                      lbi_dense accumulator) {
     int64_t room = level > limit ? 0 : (limit - level) / walk->shape->increment + 1;
     size_t fit = room < (int64_t)walk->moves.most_cells ? (size_t)room : walk->moves.most_cells;
     bool own = lbi_level_is_hot(walk->shape);
     for (size_t i = 0; i < walk->moves.phases; i++) {
         int64_t content = lbi_lattice_content(walk, level, i);
         lbi_xreal spilled = lbi_get(walk->lost, i, fit);
-        lbi_increase(ledger, i, LBI_SLOTS, LBI_XONE);
+        lbi_increase(accumulator, i, LBI_SLOTS, LBI_XONE);
         if (walk->shape->top == LBI_ENDLESS)
-            lbi_increase(ledger, i, LBI_SPILLED, spilled);
-        lbi_increase(ledger, i, LBI_LOST, own ? spilled : lbi_get(walk->hot, i, HOT_LOST));
-        lbi_increase(ledger, i, LBI_ADMITTED,
+            lbi_increase(accumulator, i, LBI_SPILLED, spilled);
+        lbi_increase(accumulator, i, LBI_LOST, own ? spilled : lbi_get(walk->hot, i, HOT_LOST));
+        lbi_increase(accumulator, i, LBI_ADMITTED,
                      own ? lbi_get(walk->admitted, i, fit) : lbi_get(walk->hot, i, HOT_ADMITTED));
-        lbi_increase(ledger, i, LBI_CONTENT, lbi_x((double)content));
+        lbi_increase(accumulator, i, LBI_CONTENT, lbi_x((double)content));
         if (content >= asked.first && content <= asked.last)
-            lbi_increase(ledger, i, LBI_ASKED, LBI_XONE);
+            lbi_increase(accumulator, i, LBI_ASKED, LBI_XONE);
     }
 }

@@ -35,8 +35,8 @@ size_t lbi_lattice_land(const lbi_lattice *walk, size_t phase, int64_t spare, bo
 /* The content of the class asked about. */
 int64_t lbi_lattice_content(const lbi_lattice *walk, int64_t level, size_t phase);
 
-/* Adds what one slot earns in each phase of a level to the first rows of a ledger. */
+/* Adds what one slot earns in each phase of a level to the first rows of an accumulator. */
 void lbi_lattice_earn(const lbi_lattice *walk, int64_t limit, lbi_range asked, int64_t level,
-                      lbi_dense ledger);
+                      lbi_dense accumulator);
 
 #endif

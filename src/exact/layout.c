@@ -65,10 +65,10 @@ static bool is_regular(const lbi_sweep *s) {
     return s->cut - 1 + s->walk->shape->bucket.drain <= s->limit;
 }
 
-static void lay_rewards(const lbi_sweep *s, size_t levels, lbi_dense ledger) {
+static void lay_rewards(const lbi_sweep *s, size_t levels, lbi_dense accumulator) {
     for (size_t distance = 0; distance < levels; distance++)
         lbi_lattice_earn(s->walk, s->limit, s->asked, s->cut - 1 - (int64_t)distance,
-                         lbi_rows(ledger, distance * s->phases, s->phases));
+                         lbi_rows(accumulator, distance * s->phases, s->phases));
 }
 
 static lb_status clear_rows(lbi_sweep *s, lbi_sheet sheet, const lbi_dense *pattern, size_t first,
@@ -76,7 +76,7 @@ static lb_status clear_rows(lbi_sweep *s, lbi_sheet sheet, const lbi_dense *patt
     lbi_dense moves = lbi_rows(sheet.moves, first, end - first);
     LBI_TRY(pattern ? lbi_dense_copy(s->work, moves, lbi_rows(*pattern, first, moves.rows))
                     : lbi_dense_clear(s->work, moves));
-    return lbi_dense_clear(s->work, lbi_rows(sheet.ledger, first, moves.rows));
+    return lbi_dense_clear(s->work, lbi_rows(sheet.accumulator, first, moves.rows));
 }
 
 /* Moves a run of the front's rows to row `to`, adding the pattern in the same pass. */
@@ -91,8 +91,8 @@ static lb_status shift_run(lbi_sweep *s, lbi_sheet sheet, const lbi_dense *patte
     bool is_blank = !pattern || (to >= states && exits >= states);
     LBI_TRY(is_blank ? lbi_dense_clear(s->work, right)
                      : lbi_dense_copy(s->work, right, lbi_part(*pattern, to, exits, run, states)));
-    return lbi_dense_copy(s->work, lbi_rows(sheet.ledger, to, run),
-                          lbi_rows(s->front.ledger, row, run));
+    return lbi_dense_copy(s->work, lbi_rows(sheet.accumulator, to, run),
+                          lbi_rows(s->front.accumulator, row, run));
 }
 
 /* The front goes up and to the left, to where a step of so many states has its rows and columns. */
@@ -118,7 +118,7 @@ lb_status lbi_lay_levels(lbi_sweep *s, size_t levels, lbi_sheet sheet) {
         LBI_TRY(lay_steps(s, s->pattern, levels, true));
     }
     LBI_TRY(shift_front(s, sheet, repeats ? &s->pattern : NULL, levels * s->phases));
-    lay_rewards(s, levels, sheet.ledger);
+    lay_rewards(s, levels, sheet.accumulator);
     return repeats ? LB_OK : lay_steps(s, sheet.moves, levels, true);
 }
 
@@ -128,10 +128,10 @@ lb_status lbi_lay_bottom(lbi_sweep *s, lbi_sheet sheet) {
         LBI_TRY(lbi_dense_copy(
             s->work, lbi_part(sheet.moves, s->state_of[row], 0, 1, s->front.moves.columns),
             lbi_rows(s->front.moves, row, 1)));
-        LBI_TRY(lbi_dense_copy(s->work, lbi_rows(sheet.ledger, s->state_of[row], 1),
-                               lbi_rows(s->front.ledger, row, 1)));
+        LBI_TRY(lbi_dense_copy(s->work, lbi_rows(sheet.accumulator, s->state_of[row], 1),
+                               lbi_rows(s->front.accumulator, row, 1)));
     }
-    lay_rewards(s, 1, sheet.ledger);
+    lay_rewards(s, 1, sheet.accumulator);
     return s->pattern.digits ? lbi_dense_add(s->work, sheet.moves, s->pattern)
                              : lay_steps(s, sheet.moves, 1, false);
 }

@@ -14,13 +14,13 @@ typedef struct {
 typedef struct lbi_leap {
     size_t width, states; /* Of a tier. */
     link unit, whole, spare;
-    lbi_dense same, within, exits, ledger;
+    lbi_dense same, within, exits, accumulator;
     lbi_passage passage;
 } leap;
 
 static lb_status new_link(lbi_work *work, size_t states, link *out) {
     LBI_TRY(lbi_dense_new(work, 2 * states, 2 * states, &out->sheet.moves));
-    return lbi_dense_new(work, 2 * states, LBI_LEDGER, &out->sheet.ledger);
+    return lbi_dense_new(work, 2 * states, LBI_ACCUMULATOR, &out->sheet.accumulator);
 }
 
 static lb_status lay_tier(const lbi_sweep *s, leap *l) {
@@ -55,13 +55,13 @@ static lb_status new_leap(lbi_sweep *s) {
     LBI_TRY(lbi_dense_new(work, n, n, &l->same));
     LBI_TRY(lbi_dense_new(work, n, n, &l->within));
     LBI_TRY(lbi_dense_new(work, n, 2 * n, &l->exits));
-    LBI_TRY(lbi_dense_new(work, n, LBI_LEDGER, &l->ledger));
+    LBI_TRY(lbi_dense_new(work, n, LBI_ACCUMULATOR, &l->accumulator));
     LBI_TRY(lbi_passage_new(work, n, 2 * n, &l->passage));
     l->unit.span = (int64_t)l->width;
     return lay_tier(s, l);
 }
 
-/* Adds a ledger as it would be `rise` levels higher. */
+/* Adds an accumulator as it would be `rise` levels higher. */
 static lb_status add_raised(const lbi_sweep *s, lbi_dense to, lbi_dense from, int64_t rise) {
     lbi_xreal more = lbi_x(lbi_level_is_hot(s->walk->shape) ? (double)rise : 0);
     for (size_t i = 0; i < to.rows; i++) {
@@ -78,22 +78,22 @@ static lbi_dense corner(const leap *l, const link *k, size_t from, size_t to) {
 
 static lbi_sheet side(const leap *l, const link *k, size_t from) {
     return (lbi_sheet){lbi_rows(k->sheet.moves, from * l->states, l->states),
-                       lbi_rows(k->sheet.ledger, from * l->states, l->states)};
+                       lbi_rows(k->sheet.accumulator, from * l->states, l->states)};
 }
 
 /* Passes through the tier at the top of `lower`, which ends below `level`.
- * `within`, `ledger` and the exits upwards already hold what lies above. */
+ * `within`, `accumulator` and the exits upwards already hold what lies above. */
 static lb_status pass_tier(lbi_sweep *s, const link *lower, int64_t level, size_t exits) {
     leap *l = s->leap;
     LBI_TRY(lbi_dense_add(s->work, l->within, l->same));
     LBI_TRY(lbi_dense_add(s->work, l->within, corner(l, lower, 1, 1)));
     LBI_TRY(lbi_dense_copy(s->work, lbi_columns(l->exits, 0, l->states), corner(l, lower, 1, 0)));
-    LBI_TRY(lbi_dense_add(s->work, l->ledger, side(l, lower, 1).ledger));
+    LBI_TRY(lbi_dense_add(s->work, l->accumulator, side(l, lower, 1).accumulator));
     for (size_t distance = 0; distance < l->width; distance++)
         lbi_lattice_earn(s->walk, s->limit, s->asked, level - 1 - (int64_t)distance,
-                         lbi_rows(l->ledger, distance * s->phases, s->phases));
+                         lbi_rows(l->accumulator, distance * s->phases, s->phases));
     return lbi_passage_solve(s->work, &l->passage, l->within, lbi_columns(l->exits, 0, exits),
-                             l->ledger);
+                             l->accumulator);
 }
 
 /* Sets one side of the spare link to the same side of `old`, continued through the passage. */
@@ -105,8 +105,8 @@ static lb_status renew_side(lbi_sweep *s, const link *old, size_t from, int64_t 
     LBI_TRY(lbi_dense_product(s->work, lbi_columns(out.moves, 0, exits), into,
                               lbi_columns(l->passage.exits, 0, exits)));
     LBI_TRY(lbi_dense_add(s->work, corner(l, &l->spare, from, from), corner(l, old, from, from)));
-    LBI_TRY(lbi_dense_product(s->work, out.ledger, into, l->passage.ledger));
-    return add_raised(s, out.ledger, side(l, old, from).ledger, rise);
+    LBI_TRY(lbi_dense_product(s->work, out.accumulator, into, l->passage.accumulator));
+    return add_raised(s, out.accumulator, side(l, old, from).accumulator, rise);
 }
 
 /* Puts `upper` on top of `lower`, which starts at `base`, as the new whole link. */
@@ -115,8 +115,8 @@ static lb_status join(lbi_sweep *s, const link *lower, const link *upper, int64_
     size_t n = l->states;
     LBI_TRY(lbi_dense_copy(s->work, l->within, corner(l, upper, 0, 0)));
     LBI_TRY(lbi_dense_copy(s->work, lbi_columns(l->exits, n, n), corner(l, upper, 0, 1)));
-    LBI_TRY(lbi_dense_clear(s->work, l->ledger));
-    LBI_TRY(add_raised(s, l->ledger, side(l, upper, 0).ledger, lower->span));
+    LBI_TRY(lbi_dense_clear(s->work, l->accumulator));
+    LBI_TRY(add_raised(s, l->accumulator, side(l, upper, 0).accumulator, lower->span));
     LBI_TRY(pass_tier(s, lower, base + lower->span, 2 * n));
     LBI_TRY(renew_side(s, lower, 0, 0, 2 * n));
     LBI_TRY(renew_side(s, upper, 1, lower->span, 2 * n));
@@ -146,12 +146,12 @@ static lb_status carry_front(lbi_sweep *s) {
     leap *l = s->leap;
     size_t columns = s->front.moves.columns;
     LBI_TRY(lbi_dense_clear(s->work, l->within));
-    LBI_TRY(lbi_dense_clear(s->work, l->ledger));
+    LBI_TRY(lbi_dense_clear(s->work, l->accumulator));
     for (size_t row = 0; row < s->rows; row++) {
         LBI_TRY(lbi_dense_copy(s->work, lbi_part(l->within, s->state_of[row], 0, 1, columns),
                                lbi_rows(s->front.moves, row, 1)));
-        LBI_TRY(lbi_dense_copy(s->work, lbi_rows(l->ledger, s->state_of[row], 1),
-                               lbi_rows(s->front.ledger, row, 1)));
+        LBI_TRY(lbi_dense_copy(s->work, lbi_rows(l->accumulator, s->state_of[row], 1),
+                               lbi_rows(s->front.accumulator, row, 1)));
     }
     LBI_TRY(pass_tier(s, &l->whole, s->cut, l->states));
     LBI_TRY(renew_side(s, &l->whole, 0, 0, l->states));
@@ -159,8 +159,8 @@ static lb_status carry_front(lbi_sweep *s) {
     for (size_t row = 0; row < s->rows; row++) {
         LBI_TRY(lbi_dense_copy(s->work, lbi_rows(s->front.moves, row, 1),
                                lbi_part(out.moves, s->state_of[row], 0, 1, columns)));
-        LBI_TRY(lbi_dense_copy(s->work, lbi_rows(s->front.ledger, row, 1),
-                               lbi_rows(out.ledger, s->state_of[row], 1)));
+        LBI_TRY(lbi_dense_copy(s->work, lbi_rows(s->front.accumulator, row, 1),
+                               lbi_rows(out.accumulator, s->state_of[row], 1)));
     }
     s->cut -= l->whole.span;
     return LB_OK;

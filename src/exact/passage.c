@@ -8,7 +8,7 @@ lb_status lbi_passage_new(lbi_work *work, size_t states, size_t exits, lbi_passa
     LBI_TRY(lbi_dense_new(work, states, exits, &out->exits));
     LBI_TRY(lbi_dense_new(work, states, states, &out->spare));
     LBI_TRY(lbi_dense_new(work, states, HALVINGS, &out->sums));
-    return lbi_dense_new_extended(work, states, LBI_LEDGER, &out->ledger);
+    return lbi_dense_new_extended(work, states, LBI_ACCUMULATOR, &out->accumulator);
 }
 
 /* One step of Gauss and Jordan; column n holds the chances of leaving. A state that can reach no
@@ -78,30 +78,31 @@ static lb_status invert(lbi_work *work, lbi_dense p, lbi_dense sums, lbi_dense s
 }
 
 /* What a closing state earns before its way out is in proportion to its class's averages. */
-static bool book_classes(const lbi_passage *passage, lbi_dense ledger) {
+static bool book_classes(const lbi_passage *passage, lbi_dense accumulator) {
     bool any = false;
-    for (size_t i = 0; i < ledger.rows; i++) {
+    for (size_t i = 0; i < accumulator.rows; i++) {
         if (!passage->closes[i])
             continue;
         any = true;
-        lbi_xreal slots = lbi_get(passage->ledger, i, LBI_SLOTS);
-        lbi_set(ledger, i, LBI_CAUGHT, LBI_XONE);
+        lbi_xreal slots = lbi_get(passage->accumulator, i, LBI_SLOTS);
+        lbi_set(accumulator, i, LBI_CAUGHT, LBI_XONE);
         for (size_t r = 0; r < LBI_REWARDS; r++)
-            lbi_set(ledger, i, LBI_AVERAGES + r, lbi_xdiv(lbi_get(passage->ledger, i, r), slots));
+            lbi_set(accumulator, i, LBI_AVERAGES + r,
+                    lbi_xdiv(lbi_get(passage->accumulator, i, r), slots));
     }
     return any;
 }
 
 lb_status lbi_passage_solve(lbi_work *work, lbi_passage *passage, lbi_dense within, lbi_dense exits,
-                            lbi_dense ledger) {
+                            lbi_dense accumulator) {
     size_t n = within.rows;
     lbi_dense leaving = lbi_part(passage->sums, 0, 0, n, 1);
-    lbi_dense earned = lbi_rows(passage->ledger, 0, n);
-    LBI_TRY(lbi_dense_copy(work, leaving, lbi_columns(ledger, LBI_CAUGHT, 1)));
+    lbi_dense earned = lbi_rows(passage->accumulator, 0, n);
+    LBI_TRY(lbi_dense_copy(work, leaving, lbi_columns(accumulator, LBI_CAUGHT, 1)));
     LBI_TRY(lbi_dense_add_row_sums(work, leaving, exits));
     LBI_TRY(invert(work, within, leaving, passage->spare, passage->closes));
-    LBI_TRY(lbi_dense_product(work, earned, within, ledger));
-    if (book_classes(passage, ledger))
-        LBI_TRY(lbi_dense_product(work, earned, within, ledger));
+    LBI_TRY(lbi_dense_product(work, earned, within, accumulator));
+    if (book_classes(passage, accumulator))
+        LBI_TRY(lbi_dense_product(work, earned, within, accumulator));
     return lbi_dense_product(work, lbi_part(passage->exits, 0, 0, n, exits.columns), within, exits);
 }

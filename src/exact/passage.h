@@ -1,8 +1,9 @@
 /* Passing through a set of states, without subtraction (Grassmann, Taksar and Heyman, 1985).
  *
- * A ledger has a row for each way in. It holds what is earned on the way, the probability of being
- * caught in a closed class, and that probability times the class's long-run averages. So reducible
- * chains need no search of their graph, and the last states eliminated yield the answer. */
+ * An accumulator has a row for each way in. It holds what is earned on the way, the probability of
+ * being caught in a closed class, and that probability times the class's long-run averages. So
+ * reducible chains need no search of their graph, and the last states eliminated yield the answer.
+ */
 #ifndef LBI_PASSAGE_H
 #define LBI_PASSAGE_H
 
@@ -18,22 +19,23 @@ enum {
     LBI_REWARDS,
     LBI_CAUGHT = LBI_REWARDS,
     LBI_AVERAGES,
-    LBI_LEDGER = LBI_AVERAGES + LBI_REWARDS
+    LBI_ACCUMULATOR = LBI_AVERAGES + LBI_REWARDS
 };
 
 typedef struct {
-    lbi_dense exits, ledger; /* The outcome: where each state leads, and what it earns. */
-    bool *closes;            /* The states that stand for a closed class. */
+    lbi_dense exits, accumulator; /* The outcome: where each state leads, and what it earns. */
+    bool *closes;                 /* The states that stand for a closed class. */
     lbi_dense spare, sums;
 } lbi_passage;
 
 /* Room for at most so many states and exits. */
 lb_status lbi_passage_new(lbi_work *work, size_t states, size_t exits, lbi_passage *out);
 
-/* Takes the steps among the states, their steps out, and the ledger of one step. Turns `within`
- * into the expected visits, spoils `ledger`, and fills the first rows and columns of the outcome.
+/* Takes the steps among the states, their steps out, and the accumulator of one step. Turns
+ * `within` into the expected visits, spoils `accumulator`, and fills the first rows and columns of
+ * the outcome.
  */
 lb_status lbi_passage_solve(lbi_work *work, lbi_passage *passage, lbi_dense within, lbi_dense exits,
-                            lbi_dense ledger);
+                            lbi_dense accumulator);
 
 #endif

@@ -25,7 +25,7 @@ static lb_status find_rows(lbi_sweep *s) {
 
 static lb_status new_sheet(lbi_work *work, size_t rows, size_t columns, lbi_sheet *out) {
     LBI_TRY(lbi_dense_new(work, rows, columns, &out->moves));
-    return lbi_dense_new_extended(work, rows, LBI_LEDGER, &out->ledger);
+    return lbi_dense_new_extended(work, rows, LBI_ACCUMULATOR, &out->accumulator);
 }
 
 lb_status lbi_sweep_new(lbi_work *work, const lbi_lattice *walk, int64_t top, lbi_range asked,
@@ -49,7 +49,7 @@ lb_status lbi_sweep_new(lbi_work *work, const lbi_lattice *walk, int64_t top, lb
     LBI_TRY(new_sheet(work, states + s->rows, states + exits, &s->sheet));
     LBI_TRY(new_sheet(work, s->phases, states + exits, &s->bottom));
     s->front.moves = lbi_part(s->sheet.moves, states, states, s->rows, exits);
-    s->front.ledger = lbi_rows(s->sheet.ledger, states, s->rows);
+    s->front.accumulator = lbi_rows(s->sheet.accumulator, states, s->rows);
     return lbi_passage_new(work, states, exits, &s->passage);
 }
 
@@ -57,13 +57,13 @@ lb_status lbi_sweep_step(lbi_sweep *s, size_t levels) {
     size_t states = levels * s->phases, exits = s->front.moves.columns;
     size_t skipped = s->together * s->phases - states;
     lbi_sheet sheet = {lbi_part(s->sheet.moves, skipped, skipped, states + s->rows, states + exits),
-                       lbi_rows(s->sheet.ledger, skipped, states + s->rows)};
+                       lbi_rows(s->sheet.accumulator, skipped, states + s->rows)};
     LBI_TRY(lbi_lay_levels(s, levels, sheet));
     s->visits = lbi_part(sheet.moves, 0, 0, states, states);
     s->entries = lbi_part(sheet.moves, states, 0, s->rows, states);
     LBI_TRY(lbi_passage_solve(s->work, &s->passage, s->visits,
                               lbi_part(sheet.moves, 0, states, states, exits),
-                              lbi_rows(sheet.ledger, 0, states)));
+                              lbi_rows(sheet.accumulator, 0, states)));
     s->cut -= (int64_t)levels;
     size_t rows = s->rows;
     while (!s->whole_front && rows && s->state_of[rows - 1] / s->phases >= (uint64_t)s->cut)
@@ -71,8 +71,8 @@ lb_status lbi_sweep_step(lbi_sweep *s, size_t levels) {
     lbi_dense entries = lbi_rows(s->entries, 0, rows);
     LBI_TRY(lbi_dense_add_product(s->work, lbi_rows(s->front.moves, 0, rows), entries,
                                   lbi_rows(s->passage.exits, 0, states)));
-    return lbi_dense_add_product(s->work, lbi_rows(s->front.ledger, 0, rows), entries,
-                                 lbi_rows(s->passage.ledger, 0, states));
+    return lbi_dense_add_product(s->work, lbi_rows(s->front.accumulator, 0, rows), entries,
+                                 lbi_rows(s->passage.accumulator, 0, states));
 }
 
 static lb_status step_down_to(lbi_sweep *s, int64_t cut) {
@@ -102,7 +102,7 @@ lb_status lbi_sweep_descend(lbi_sweep *s, int64_t cut) {
 }
 
 /* Moves each column to the phase of level 0 in which it lands. */
-static lb_status land(lbi_sweep *s, lbi_dense moves, lbi_dense ledger) {
+static lb_status land(lbi_sweep *s, lbi_dense moves, lbi_dense accumulator) {
     lbi_dense landed = lbi_part(s->passage.spare, 0, 0, s->phases, s->phases);
     LBI_TRY(lbi_dense_clear(s->work, landed));
     for (size_t column = 0; column < moves.columns; column++) {
@@ -112,7 +112,7 @@ static lb_status land(lbi_sweep *s, lbi_dense moves, lbi_dense ledger) {
         for (size_t i = 0; i < s->phases; i++) {
             lbi_increase(landed, i, phase, lbi_get(moves, i, column));
             if (ends_episode)
-                lbi_increase(ledger, i, LBI_ASKED, lbi_get(moves, i, column));
+                lbi_increase(accumulator, i, LBI_ASKED, lbi_get(moves, i, column));
         }
         LBI_TRY(lbi_work_spend(s->work, (double)s->phases * LBI_XREAL_SECONDS));
     }
@@ -124,14 +124,14 @@ lb_status lbi_sweep_close(lbi_sweep *s, lbi_xreal averages[LBI_REWARDS]) {
     LBI_TRY(lbi_lay_bottom(s, sheet));
     s->visits = lbi_columns(sheet.moves, 0, s->phases);
     s->entries = lbi_rows(s->visits, 0, 0);
-    LBI_TRY(land(s, sheet.moves, sheet.ledger));
+    LBI_TRY(land(s, sheet.moves, sheet.accumulator));
     LBI_TRY(lbi_passage_solve(s->work, &s->passage, s->visits, lbi_columns(s->visits, 0, 0),
-                              sheet.ledger));
+                              sheet.accumulator));
     for (size_t r = 0; r < LBI_REWARDS; r++) {
         averages[r] = LBI_XZERO;
         for (size_t i = 0; i < s->walk->sources; i++)
             lbi_xaccumulate(&averages[r], s->walk->moves.law[i],
-                            lbi_get(s->passage.ledger, i, LBI_AVERAGES + r));
+                            lbi_get(s->passage.accumulator, i, LBI_AVERAGES + r));
     }
     return LB_OK;
 }

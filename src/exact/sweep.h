@@ -13,7 +13,7 @@
 #define LBI_NO_ROW UINT32_MAX
 
 typedef struct {
-    lbi_dense moves, ledger;
+    lbi_dense moves, accumulator;
 } lbi_sheet;
 
 typedef struct {

@@ -1,10 +1,10 @@
-#include "sim/ledger.h"
+#include "sim/accumulator.h"
 
 #include <string.h>
 
 /* Raise it whenever a block of the same model and seed comes to hold other sums. Saved shards then
  * still give their result, but are not mixed with new blocks. */
-#define SIMULATOR_REVISION 1
+#define SIMULATOR_REVISION 2
 
 static void absorb(uint64_t *hash, uint64_t word) {
     *hash = lbi_mix(*hash ^ word) + 1;

@@ -1,6 +1,6 @@
 /* Runs blocks on threads. They finish in any order but are added in the order of their index, and
  * the run stops after a block that the sums alone choose; so threads cannot change a bit. */
-#include "sim/ledger.h"
+#include "sim/accumulator.h"
 
 #include <pthread.h>
 #include <signal.h>
@@ -20,12 +20,12 @@ typedef struct {
 typedef struct {
     const lbi_job *job;
     const lbi_estimator *estimator;
-    lb_shard *ledger;
+    lb_shard *accumulator;
     double start, soft_deadline;
     bool may_converge;
     atomic_bool over, has_blocks;
 
-    pthread_mutex_t lock; /* Guards the ledger and all below. */
+    pthread_mutex_t lock; /* Guards the accumulator and all below. */
     pthread_cond_t room;
     ticket *tickets;
     uint64_t ticket_count, issued, added, next_index;
@@ -44,7 +44,7 @@ static void end_run(run *r, lb_stop stop, lb_status status, const char *error) {
     if (atomic_load(&r->over))
         return;
     atomic_store(&r->over, true);
-    r->ledger->draft->stop = stop;
+    r->accumulator->draft->stop = stop;
     r->status = status;
     snprintf(r->error, sizeof r->error, "%s", error);
     pthread_cond_broadcast(&r->room);
@@ -62,10 +62,10 @@ static bool within_blocks(const run *r, uint64_t index) {
 
 static void end_if_done(run *r) {
     int64_t max_slots = r->job->sim->max_slots;
-    if (r->may_converge && r->ledger->blocks && lbi_ledger_progress(r->ledger) >= 1)
+    if (r->may_converge && r->accumulator->blocks && lbi_accumulator_progress(r->accumulator) >= 1)
         end_run(r, LB_STOP_REL_ERROR, LB_OK, "");
     if ((r->added == r->issued && !within_blocks(r, r->next_index)) ||
-        (max_slots && lbi_exact_sum_value(&r->ledger->slots) >= (double)max_slots))
+        (max_slots && lbi_exact_sum_value(&r->accumulator->slots) >= (double)max_slots))
         end_run(r, LB_STOP_BUDGET, LB_OK, "");
 }
 
@@ -74,7 +74,8 @@ static void add_finished(run *r) {
         ticket *t = &r->tickets[r->added % r->ticket_count];
         if (!t->finished)
             return;
-        lb_status status = t->status == LB_OK ? lbi_ledger_add(r->ledger, &t->block) : t->status;
+        lb_status status =
+            t->status == LB_OK ? lbi_accumulator_add(r->accumulator, &t->block) : t->status;
         if (status != LB_OK)
             end_run(r, LB_STOP_NONE, status, t->status == LB_OK ? lb_last_error() : t->error);
         r->added++;
@@ -88,22 +89,23 @@ static double fraction_done(const run *r) {
     const lb_sim *sim = r->job->sim;
     double fraction = (lbi_now() - r->start) / (r->soft_deadline - r->start);
     if (r->may_converge)
-        fraction = lbi_max(fraction, lbi_ledger_progress(r->ledger));
+        fraction = lbi_max(fraction, lbi_accumulator_progress(r->accumulator));
     if (sim->max_blocks)
         fraction = lbi_max(fraction, (double)r->next_index / (double)sim->max_blocks);
     if (sim->max_slots)
         fraction =
-            lbi_max(fraction, lbi_exact_sum_value(&r->ledger->slots) / (double)sim->max_slots);
+            lbi_max(fraction, lbi_exact_sum_value(&r->accumulator->slots) / (double)sim->max_slots);
     return fraction;
 }
 
 static void report(run *r) {
     pthread_mutex_lock(&r->lock);
-    lb_result so_far = *r->ledger->draft;
-    bool any = r->ledger->blocks > 0;
+    lb_result so_far = *r->accumulator->draft;
+    bool any = r->accumulator->blocks > 0;
     if (any)
-        lbi_ledger_judge(r->ledger, r->ledger->measure == LBI_EPISODES ? 0 : r->ledger->outputs - 1,
-                         &so_far);
+        lbi_accumulator_judge(
+            r->accumulator,
+            r->accumulator->measure == LBI_EPISODES ? 0 : r->accumulator->outputs - 1, &so_far);
     double fraction = fraction_done(r);
     pthread_mutex_unlock(&r->lock);
     lb_status status = lbi_watch_poll(r->job->watch, fraction, any ? &so_far : NULL);
@@ -132,7 +134,7 @@ static ticket *take_ticket(run *r) {
         t = &r->tickets[r->issued++ % r->ticket_count];
         t->finished = false;
         t->block.index = r->next_index;
-        r->next_index = lbi_ledger_next(r->ledger, r->next_index + 1);
+        r->next_index = lbi_accumulator_next(r->accumulator, r->next_index + 1);
     } else if (!atomic_load(&r->over)) {
         struct timespec until = {0};
         clock_gettime(CLOCK_REALTIME, &until);
@@ -208,9 +210,9 @@ static lb_status run_seated(run *r, struct lbi_seat *seats, size_t count) {
         work_on_threads(r, seats, count);
     if (r->status != LB_OK)
         return LBI_FAIL(r->status, "%s", r->error);
-    if (r->ledger->blocks)
+    if (r->accumulator->blocks)
         return LB_OK;
-    if (r->ledger->draft->stop == LB_STOP_BUDGET)
+    if (r->accumulator->draft->stop == LB_STOP_BUDGET)
         return LBI_FAIL(LB_ERR_NO_ANSWER,
                         "the shard owns none of the %" PRId64
                         " blocks; run at least as many blocks as shards",
@@ -220,18 +222,18 @@ static lb_status run_seated(run *r, struct lbi_seat *seats, size_t count) {
 }
 
 lb_status lbi_run(const lbi_job *job, const lbi_estimator *estimator, double soft_deadline,
-                  lb_shard *ledger) {
+                  lb_shard *accumulator) {
     run r = {.job = job,
              .estimator = estimator,
-             .ledger = ledger,
+             .accumulator = accumulator,
              .start = lbi_now(),
              .soft_deadline = soft_deadline,
-             .may_converge = job->sim->rel_error > 0 && lbi_ledger_owns_all(ledger),
-             .has_blocks = ledger->blocks > 0,
+             .may_converge = job->sim->rel_error > 0 && lbi_accumulator_owns_all(accumulator),
+             .has_blocks = accumulator->blocks > 0,
              .lock = PTHREAD_MUTEX_INITIALIZER,
              .room = PTHREAD_COND_INITIALIZER,
-             .next_index = lbi_ledger_next(ledger, 0)};
-    ledger->draft->stop = LB_STOP_NONE;
+             .next_index = lbi_accumulator_next(accumulator, 0)};
+    accumulator->draft->stop = LB_STOP_NONE;
     size_t count = (size_t)job->sim->threads, seated = 0;
     struct lbi_seat *seats;
     LBI_ALLOC(job->arena, seats, count);

@@ -1,6 +1,6 @@
 /* The saved form of a shard: little-endian 64-bit words, laid out in docs/shards.md. One walk over
  * the fields measures, writes and reads, so that the three cannot disagree. */
-#include "sim/ledger.h"
+#include "sim/accumulator.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -92,7 +92,7 @@ static lb_status visit_draft(cursor *c, lb_result *draft) {
         real(c, &draft->details[i]);
     FIELD(c, draft->warning_count, LBI_MAX_WARNINGS);
     for (size_t i = 0; i < draft->warning_count; i++) {
-        FIELD(c, draft->warnings[i].code, LB_WARN_DEVICE);
+        FIELD(c, draft->warnings[i].code, LBI_LAST_WARNING);
         text(c, draft->warnings[i].text, LBI_WARNING_LENGTH);
     }
     FIELD(c, draft->tilt_count, LB_MAX_SOURCES);
@@ -121,10 +121,10 @@ static lb_status visit(cursor *c, lb_shard *shard) {
     if (c->in) {
         lb_result blank;
         lbi_result_init(&blank, LB_KIND_ESTIMATE, LB_METHOD_TWIST);
-        LBI_TRY(lbi_ledger_furnish(shard, outputs, &blank));
+        LBI_TRY(lbi_accumulator_furnish(shard, outputs, &blank));
     }
     FIELD(c, shard->fingerprint, UINT64_MAX);
-    FIELD(c, shard->measure, LBI_EPISODES);
+    FIELD(c, shard->measure, LBI_WAIT);
     real(c, &shard->least_effective_size);
     real(c, &shard->norm_order);
     real(c, &shard->log_norm);
@@ -165,7 +165,7 @@ lb_status lb_shard_save(const lb_shard *shard, void *bytes, size_t size) {
 }
 
 static bool is_sound(const lb_shard *shard) {
-    if (lbi_ledger_next(shard, 0) == UINT64_MAX)
+    if (lbi_accumulator_next(shard, 0) == UINT64_MAX)
         return false;
     if (!shard->outputs)
         return shard->blocks == 0;

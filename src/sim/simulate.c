@@ -1,6 +1,6 @@
 /* One call to the simulator, from its arguments to its results. */
 #include "queue/link.h"
-#include "sim/ledger.h"
+#include "sim/accumulator.h"
 
 /* However little time is allowed, planning and the first block get this much more: a rough answer
  * is better than none. */
@@ -31,7 +31,7 @@ static void complete_draft(const lbi_job *job, lb_result *draft) {
 }
 
 static lb_status prepare_and_run(const lbi_job *job, lbi_prepare_fn prepare, void *context,
-                                 lb_shard *ledger, lb_result **results, size_t count) {
+                                 lb_shard *accumulator, lb_result **results, size_t count) {
     lbi_estimator *estimator;
     LBI_ALLOC(job->arena, estimator, 1);
     estimator->outputs = 1;
@@ -42,11 +42,11 @@ static lb_status prepare_and_run(const lbi_job *job, lbi_prepare_fn prepare, voi
         return LBI_FAIL(LB_ERR_UNSUPPORTED,
                         "a shard holds one answer, and this call has %zu; ask for each alone",
                         count);
-    LBI_TRY(lbi_ledger_open(ledger, job, estimator));
+    LBI_TRY(lbi_accumulator_open(accumulator, job, estimator));
     if (estimator->draft.kind != LB_KIND_EXACT)
-        LBI_TRY(lbi_run(job, estimator, job->deadline - GRACE_SECONDS, ledger));
+        LBI_TRY(lbi_run(job, estimator, job->deadline - GRACE_SECONDS, accumulator));
     for (size_t k = 0; k < count; k++)
-        LBI_TRY(lbi_ledger_result(ledger, k, &results[k]));
+        LBI_TRY(lbi_accumulator_result(accumulator, k, &results[k]));
     if (count == 1)
         lbi_link_details(results[0], job->model, job->question);
     return LB_OK;

@@ -1,5 +1,5 @@
 /* From sums to an estimate, and whether its interval can be believed. */
-#include "sim/ledger.h"
+#include "sim/accumulator.h"
 
 #include <gsl/gsl_cdf.h>
 
@@ -16,42 +16,43 @@ static double effective_replicates(const lbi_tally *tally) {
 }
 
 /* Reaches 1 when the weights can support an interval. */
-static double support(const lb_shard *ledger, const lbi_tally *tally) {
+static double support(const lb_shard *accumulator, const lbi_tally *tally) {
     double size = lbi_tally_effective_size(tally), largest = tally->largest_weight;
     if (size == 0)
         return 0;
     double spread = LARGEST_SQUARE_SHARE * (tally->sums[LBI_WW] / largest) / largest;
-    return lbi_min(lbi_min(size / ledger->least_effective_size, spread),
+    return lbi_min(lbi_min(size / accumulator->least_effective_size, spread),
                    effective_replicates(tally) / LEAST_REPLICATES);
 }
 
 /* By Hoelder's inequality, ratios rarer than one in n events add at most their k-th norm times the
  * k-th root of n to the sum. Half of that counts as a standard error. */
-static double unseen_share(const lb_shard *ledger, const lbi_tally *tally) {
+static double unseen_share(const lb_shard *accumulator, const lbi_tally *tally) {
     const double *s = tally->sums;
-    if (!(ledger->norm_order > 0) || s[LBI_EVENTS] == 0)
+    if (!(accumulator->norm_order > 0) || s[LBI_EVENTS] == 0)
         return 0;
     double mean = s[s[LBI_RATIOS] > 0 ? LBI_RATIOS : LBI_W] / s[LBI_EVENTS];
     mean = lbi_max(mean, lbi_min(1, SHARED_LOOSENESS * mean));
-    double log_unseen = ledger->log_norm + lbi_log(s[LBI_EVENTS]) * (1 / ledger->norm_order - 1);
+    double log_unseen =
+        accumulator->log_norm + lbi_log(s[LBI_EVENTS]) * (1 / accumulator->norm_order - 1);
     return lbi_min(1, lbi_exp(log_unseen) / mean / 2);
 }
 
-double lbi_ledger_progress(const lb_shard *ledger) {
+double lbi_accumulator_progress(const lb_shard *accumulator) {
     double least = INFINITY;
     /* One output that falls short settles it; of a curve's, the last is the likeliest to. */
-    for (size_t k = ledger->outputs; least >= 1 && k-- > 0;) {
-        lbi_tally tally = lbi_ledger_tally(ledger, k);
+    for (size_t k = accumulator->outputs; least >= 1 && k-- > 0;) {
+        lbi_tally tally = lbi_accumulator_tally(accumulator, k);
         /* Go on until what is unseen is less than what is seen, or well below the target. */
-        double error = lbi_tally_rel_error(&tally), unseen = unseen_share(ledger, &tally);
-        double ratio = ledger->rel_error / (unseen > error ? 4 * unseen : error);
-        least = lbi_min(least, lbi_min(ratio * ratio, support(ledger, &tally)));
+        double error = lbi_tally_rel_error(&tally), unseen = unseen_share(accumulator, &tally);
+        double ratio = accumulator->rel_error / (unseen > error ? 4 * unseen : error);
+        least = lbi_min(least, lbi_min(ratio * ratio, support(accumulator, &tally)));
     }
     return least;
 }
 
-static double log_estimate(const lb_shard *ledger, size_t output, const lbi_tally *tally) {
-    return ledger->accounts[output].log_scale + lbi_log(tally->sums[LBI_Y]) -
+static double log_estimate(const lb_shard *accumulator, size_t output, const lbi_tally *tally) {
+    return accumulator->accounts[output].log_scale + lbi_log(tally->sums[LBI_Y]) -
            lbi_log(tally->sums[LBI_D]);
 }
 
@@ -64,38 +65,39 @@ static const char *event_name(lbi_measure measure) {
     }
 }
 
-static void set_bound(const lb_shard *ledger, const lbi_tally *tally, lb_result *result) {
-    double share = lbi_min(1, -lbi_log1p(-ledger->confidence) / tally->sums[LBI_N]);
-    double log_bound = lbi_log(share) + ledger->log_ceiling;
+static void set_bound(const lb_shard *accumulator, const lbi_tally *tally, lb_result *result) {
+    double share = lbi_min(1, -lbi_log1p(-accumulator->confidence) / tally->sums[LBI_N]);
+    double log_bound = lbi_log(share) + accumulator->log_ceiling;
     result->kind = LB_KIND_BOUND;
     result->rel_error = 1;
     result->log_low = -INFINITY;
-    result->log_high = ledger->measure == LBI_MEAN ? log_bound : lbi_min(log_bound, 0);
+    result->log_high = accumulator->measure == LBI_MEAN ? log_bound : lbi_min(log_bound, 0);
     lbi_result_set_log(result, result->log_high);
     lbi_result_warn(result, LB_WARN_NO_EVENTS,
                     "%s was seen in %.0f replicates, so the value is only %s bound; run longer%s",
-                    event_name(ledger->measure), tally->sums[LBI_N],
-                    ledger->measure == LBI_EPISODES ? "a lower" : "an upper",
+                    event_name(accumulator->measure), tally->sums[LBI_N],
+                    accumulator->measure == LBI_EPISODES ? "a lower" : "an upper",
                     result->method == LB_METHOD_CRUDE ? ", or use another method" : "");
 }
 
 /* The interval is even in the logarithm, which suits skewed weights and keeps it above 0. */
-static void set_interval(const lb_shard *ledger, const lbi_tally *tally, lb_result *result) {
+static void set_interval(const lb_shard *accumulator, const lbi_tally *tally, lb_result *result) {
     double freedom = floor(lbi_max(2, lbi_min(effective_replicates(tally) - 1, 1e6)));
-    double width = gsl_cdf_tdist_Pinv((1 + ledger->confidence) / 2, freedom) * result->rel_error;
+    double width =
+        gsl_cdf_tdist_Pinv((1 + accumulator->confidence) / 2, freedom) * result->rel_error;
     result->log_low = result->log_value - width;
     result->log_high = result->log_value + width;
-    if (ledger->measure != LBI_MEAN)
+    if (accumulator->measure != LBI_MEAN)
         result->log_high = lbi_min(result->log_high, lbi_max(0, result->log_value));
 }
 
-static void set_estimate(const lb_shard *ledger, size_t output, const lbi_tally *tally,
+static void set_estimate(const lb_shard *accumulator, size_t output, const lbi_tally *tally,
                          lb_result *result) {
-    double error = lbi_max(lbi_tally_rel_error(tally), unseen_share(ledger, tally));
+    double error = lbi_max(lbi_tally_rel_error(tally), unseen_share(accumulator, tally));
     double doubt = tally->sums[LBI_DOUBT] / tally->sums[LBI_Y];
     double size = lbi_tally_effective_size(tally),
            share = tally->largest_weight / tally->sums[LBI_W];
-    lbi_result_set_log(result, log_estimate(ledger, output, tally));
+    lbi_result_set_log(result, log_estimate(accumulator, output, tally));
     result->rel_error = isfinite(error) ? error : 1;
     result->details[LB_DETAIL_EFFECTIVE_SAMPLE_SIZE] = size;
     result->details[LB_DETAIL_LARGEST_WEIGHT_SHARE] = share;
@@ -107,56 +109,57 @@ static void set_estimate(const lb_shard *ledger, size_t output, const lbi_tally 
             "which the error includes; use the exact method",
             100 * doubt);
     }
-    if (!(support(ledger, tally) >= 1))
+    if (!(support(accumulator, tally) >= 1))
         lbi_result_warn(
             result, LB_WARN_WEIGHTS,
             "the weights cannot support the interval: the effective sample size is "
             "%.0f, of %.0f needed, and the largest weight is %.2g%% of the sum; run longer",
-            size, ledger->least_effective_size, 100 * share);
-    if (error > 2 * lbi_tally_rel_error(tally) && error > ledger->rel_error && error > 0.02)
+            size, accumulator->least_effective_size, 100 * share);
+    if (error > 2 * lbi_tally_rel_error(tally) && error > accumulator->rel_error && error > 0.02)
         lbi_result_warn(result, LB_WARN_WEIGHTS,
                         "paths too rare to have been drawn may carry much of the value, which may "
                         "then be too low; run longer, or use the exact method");
-    if (result->stop != LB_STOP_NONE && ledger->rel_error > 0 && error > ledger->rel_error)
+    if (result->stop != LB_STOP_NONE && accumulator->rel_error > 0 &&
+        error > accumulator->rel_error)
         lbi_result_warn(
             result, LB_WARN_NOT_CONVERGED,
             "the %s ran out at a relative error of %.3g%%, short of the %.3g%% asked for",
             result->stop == LB_STOP_TIME ? "time" : "budget", 100 * result->rel_error,
-            100 * ledger->rel_error);
-    set_interval(ledger, tally, result);
+            100 * accumulator->rel_error);
+    set_interval(accumulator, tally, result);
 }
 
-static void turn_to_episodes(const lb_shard *ledger, lb_result *result) {
+static void turn_to_episodes(const lb_shard *accumulator, lb_result *result) {
     lbi_result_invert(result);
-    lbi_tally cells = lbi_ledger_tally(ledger, 1);
+    lbi_tally cells = lbi_accumulator_tally(accumulator, 1);
     if (result->kind == LB_KIND_BOUND || !(cells.sums[LBI_D] > 0))
         return;
-    double mean = lbi_exp(log_estimate(ledger, 1, &cells));
+    double mean = lbi_exp(log_estimate(accumulator, 1, &cells));
     result->details[LB_DETAIL_CELLS_PER_EPISODE] = mean;
     result->details[LB_DETAIL_CELLS_PER_EPISODE_ERROR] =
         mean * lbi_min(1, lbi_tally_rel_error(&cells));
 }
 
-void lbi_ledger_judge(const lb_shard *ledger, size_t output, lb_result *result) {
+void lbi_accumulator_judge(const lb_shard *accumulator, size_t output, lb_result *result) {
     if (result->kind == LB_KIND_EXACT)
         return;
-    lbi_tally tally = lbi_ledger_tally(ledger, output);
+    lbi_tally tally = lbi_accumulator_tally(accumulator, output);
     result->details[LB_DETAIL_REPLICATES] = tally.sums[LBI_N];
     result->details[LB_DETAIL_EVENTS] = tally.sums[LBI_EVENTS];
-    result->details[LB_DETAIL_SLOTS] = lbi_exact_sum_value(&ledger->slots);
-    result->details[LB_DETAIL_BLOCKS] = (double)ledger->blocks;
-    result->details[LB_DETAIL_CONFIDENCE] = ledger->confidence;
+    result->details[LB_DETAIL_SLOTS] = lbi_exact_sum_value(&accumulator->slots);
+    result->details[LB_DETAIL_BLOCKS] = (double)accumulator->blocks;
+    result->details[LB_DETAIL_CONFIDENCE] = accumulator->confidence;
     if (tally.sums[LBI_Y] > 0 && tally.sums[LBI_D] > 0)
-        set_estimate(ledger, output, &tally, result);
+        set_estimate(accumulator, output, &tally, result);
     else
-        set_bound(ledger, &tally, result);
-    if (ledger->measure == LBI_EPISODES)
-        turn_to_episodes(ledger, result);
+        set_bound(accumulator, &tally, result);
+    if (accumulator->measure == LBI_EPISODES)
+        turn_to_episodes(accumulator, result);
 }
 
-lb_status lbi_ledger_result(const lb_shard *ledger, size_t output, lb_result **out) {
-    LBI_TRY(lb_result_new_copy(out, ledger->draft));
-    lbi_ledger_judge(ledger, output, *out);
+lb_status lbi_accumulator_result(const lb_shard *accumulator, size_t output, lb_result **out) {
+    LBI_TRY(lb_result_new_copy(out, accumulator->draft));
+    lbi_accumulator_judge(accumulator, output, *out);
     return LB_OK;
 }
 
@@ -167,5 +170,5 @@ lb_status lb_shard_result(const lb_shard *shard, lb_result **out) {
         return LBI_FAIL(
             LB_ERR_NO_ANSWER,
             "the shard holds no blocks; run it, with at least as many blocks as shards");
-    return lbi_ledger_result(shard, 0, out);
+    return lbi_accumulator_result(shard, 0, out);
 }

@@ -1,7 +1,7 @@
 /* The state of a run: which blocks are done, their exact sums, and all else that a result needs. A
- * shard is a ledger that the caller keeps. */
-#ifndef LBI_LEDGER_H
-#define LBI_LEDGER_H
+ * shard is an accumulator that the caller keeps. */
+#ifndef LBI_ACCUMULATOR_H
+#define LBI_ACCUMULATOR_H
 
 #include "numeric/exact_sum.h"
 #include "sim/estimator.h"
@@ -30,33 +30,34 @@ struct lb_shard {
     lb_result *draft;
 };
 
-/* Makes a new ledger this run's, or checks that a used one is. */
-lb_status lbi_ledger_open(lb_shard *ledger, const lbi_job *job, const lbi_estimator *estimator);
+/* Makes a new accumulator this run's, or checks that a used one is. */
+lb_status lbi_accumulator_open(lb_shard *accumulator, const lbi_job *job,
+                               const lbi_estimator *estimator);
 
-/* Gives a ledger with no outputs these many, and a copy of the draft. */
-lb_status lbi_ledger_furnish(lb_shard *ledger, size_t outputs, const lb_result *draft);
+/* Gives an accumulator with no outputs these many, and a copy of the draft. */
+lb_status lbi_accumulator_furnish(lb_shard *accumulator, size_t outputs, const lb_result *draft);
 
-/* The first block from `index` on that the ledger owns and lacks. */
-uint64_t lbi_ledger_next(const lb_shard *ledger, uint64_t index);
+/* The first block from `index` on that the accumulator owns and lacks. */
+uint64_t lbi_accumulator_next(const lb_shard *accumulator, uint64_t index);
 
-bool lbi_ledger_owns_all(const lb_shard *ledger);
+bool lbi_accumulator_owns_all(const lb_shard *accumulator);
 
 /* NUMERIC, with nothing added, if a sum is negative or not finite. */
-lb_status lbi_ledger_add(lb_shard *ledger, const lbi_block *block);
+lb_status lbi_accumulator_add(lb_shard *accumulator, const lbi_block *block);
 
-lbi_tally lbi_ledger_tally(const lb_shard *ledger, size_t output);
+lbi_tally lbi_accumulator_tally(const lb_shard *accumulator, size_t output);
 
 /* How much of the work towards the requested error is done; 1 or more only if the run may stop. */
-double lbi_ledger_progress(const lb_shard *ledger);
+double lbi_accumulator_progress(const lb_shard *accumulator);
 
 /* Writes one output's estimate and warnings over a copy of the draft. */
-void lbi_ledger_judge(const lb_shard *ledger, size_t output, lb_result *result);
+void lbi_accumulator_judge(const lb_shard *accumulator, size_t output, lb_result *result);
 
-lb_status lbi_ledger_result(const lb_shard *ledger, size_t output, lb_result **out);
+lb_status lbi_accumulator_result(const lb_shard *accumulator, size_t output, lb_result **out);
 
-/* Runs blocks into the ledger until the simulator's options say stop. */
+/* Runs blocks into the accumulator until the simulator's options say stop. */
 lb_status lbi_run(const lbi_job *job, const lbi_estimator *estimator, double soft_deadline,
-                  lb_shard *ledger);
+                  lb_shard *accumulator);
 
 /* Tells apart runs whose blocks must not be added up. */
 uint64_t lbi_fingerprint(const lbi_job *job, const lbi_estimator *estimator);

@@ -1,4 +1,4 @@
-#include "sim/ledger.h"
+#include "sim/accumulator.h"
 
 #include <stdlib.h>
 
@@ -29,50 +29,51 @@ int64_t lb_shard_block_count(const lb_shard *shard) {
     return shard ? shard->blocks : 0;
 }
 
-lb_status lbi_ledger_furnish(lb_shard *ledger, size_t outputs, const lb_result *draft) {
+lb_status lbi_accumulator_furnish(lb_shard *accumulator, size_t outputs, const lb_result *draft) {
     lbi_account *accounts = calloc(outputs, sizeof *accounts);
     if (!accounts)
         return LBI_NO_MEMORY();
-    lb_status status = lb_result_new_copy(&ledger->draft, draft);
+    lb_status status = lb_result_new_copy(&accumulator->draft, draft);
     if (status != LB_OK) {
         free(accounts);
         return status;
     }
-    ledger->accounts = accounts;
-    ledger->outputs = outputs;
+    accumulator->accounts = accounts;
+    accumulator->outputs = outputs;
     return LB_OK;
 }
 
-lb_status lbi_ledger_open(lb_shard *ledger, const lbi_job *job, const lbi_estimator *estimator) {
+lb_status lbi_accumulator_open(lb_shard *accumulator, const lbi_job *job,
+                               const lbi_estimator *estimator) {
     uint64_t fingerprint = job->sim->shard ? lbi_fingerprint(job, estimator) : 0;
-    if (ledger->outputs &&
-        (ledger->fingerprint != fingerprint || ledger->outputs != estimator->outputs))
+    if (accumulator->outputs &&
+        (accumulator->fingerprint != fingerprint || accumulator->outputs != estimator->outputs))
         return LBI_FAIL(LB_ERR_INVALID,
                         "the shard holds a run of another model, question, method or seed, or of a "
                         "release that simulates differently; start a new shard");
-    if (!ledger->outputs) {
+    if (!accumulator->outputs) {
         lb_result draft = estimator->draft;
         draft.tilts = (double *)estimator->tilts;
         draft.tilt_count = estimator->tilts ? job->model->group_count : 0;
-        LBI_TRY(lbi_ledger_furnish(ledger, estimator->outputs, &draft));
+        LBI_TRY(lbi_accumulator_furnish(accumulator, estimator->outputs, &draft));
     }
-    for (size_t k = 0; estimator->log_scales && k < ledger->outputs; k++)
-        ledger->accounts[k].log_scale = estimator->log_scales[k];
-    ledger->fingerprint = fingerprint;
-    ledger->measure = job->question.measure;
-    ledger->least_effective_size = lbi_max(estimator->least_effective_size, 100);
-    ledger->norm_order = estimator->norm_order;
-    ledger->log_norm = estimator->log_norm;
-    ledger->log_ceiling = estimator->log_ceiling;
-    ledger->confidence = job->sim->confidence;
-    ledger->rel_error = job->sim->rel_error;
+    for (size_t k = 0; estimator->log_scales && k < accumulator->outputs; k++)
+        accumulator->accounts[k].log_scale = estimator->log_scales[k];
+    accumulator->fingerprint = fingerprint;
+    accumulator->measure = job->question.measure;
+    accumulator->least_effective_size = lbi_max(estimator->least_effective_size, 100);
+    accumulator->norm_order = estimator->norm_order;
+    accumulator->log_norm = estimator->log_norm;
+    accumulator->log_ceiling = estimator->log_ceiling;
+    accumulator->confidence = job->sim->confidence;
+    accumulator->rel_error = job->sim->rel_error;
     return LB_OK;
 }
 
-uint64_t lbi_ledger_next(const lb_shard *ledger, uint64_t index) {
-    uint64_t next = UINT64_MAX, count = ledger->count;
+uint64_t lbi_accumulator_next(const lb_shard *accumulator, uint64_t index) {
+    uint64_t next = UINT64_MAX, count = accumulator->count;
     for (uint64_t candidate = index; candidate < index + count && candidate < next; candidate++) {
-        int64_t done = ledger->done[candidate % count];
+        int64_t done = accumulator->done[candidate % count];
         uint64_t lacking = (uint64_t)done * count + candidate % count;
         lacking = lacking > candidate ? lacking : candidate;
         if (done != LBI_NOT_OWNED && lacking < next)
@@ -81,37 +82,37 @@ uint64_t lbi_ledger_next(const lb_shard *ledger, uint64_t index) {
     return next;
 }
 
-bool lbi_ledger_owns_all(const lb_shard *ledger) {
-    for (size_t i = 0; i < ledger->count; i++)
-        if (ledger->done[i] == LBI_NOT_OWNED)
+bool lbi_accumulator_owns_all(const lb_shard *accumulator) {
+    for (size_t i = 0; i < accumulator->count; i++)
+        if (accumulator->done[i] == LBI_NOT_OWNED)
             return false;
     return true;
 }
 
-lb_status lbi_ledger_add(lb_shard *ledger, const lbi_block *block) {
-    for (size_t k = 0; k < ledger->outputs; k++)
+lb_status lbi_accumulator_add(lb_shard *accumulator, const lbi_block *block) {
+    for (size_t k = 0; k < accumulator->outputs; k++)
         for (int i = 0; i < LBI_SUMS; i++)
             if (!(block->tallies[k].sums[i] >= 0 && block->tallies[k].sums[i] < 1e290))
                 return LBI_FAIL(LB_ERR_NUMERIC,
                                 "a weight left the range of a double, so the tilt does not suit "
                                 "this model; use another method");
-    for (size_t k = 0; k < ledger->outputs; k++) {
-        lbi_account *account = &ledger->accounts[k];
+    for (size_t k = 0; k < accumulator->outputs; k++) {
+        lbi_account *account = &accumulator->accounts[k];
         for (int i = 0; i < LBI_SUMS; i++)
             lbi_exact_sum_add(&account->sums[i], block->tallies[k].sums[i]);
         account->largest_weight =
             lbi_max(account->largest_weight, block->tallies[k].largest_weight);
     }
-    lbi_exact_sum_add(&ledger->slots, block->slots);
-    ledger->done[block->index % ledger->count]++;
-    ledger->blocks++;
+    lbi_exact_sum_add(&accumulator->slots, block->slots);
+    accumulator->done[block->index % accumulator->count]++;
+    accumulator->blocks++;
     return LB_OK;
 }
 
-lbi_tally lbi_ledger_tally(const lb_shard *ledger, size_t output) {
-    lbi_tally tally = {.largest_weight = ledger->accounts[output].largest_weight};
+lbi_tally lbi_accumulator_tally(const lb_shard *accumulator, size_t output) {
+    lbi_tally tally = {.largest_weight = accumulator->accounts[output].largest_weight};
     for (int i = 0; i < LBI_SUMS; i++)
-        tally.sums[i] = lbi_exact_sum_value(&ledger->accounts[output].sums[i]);
+        tally.sums[i] = lbi_exact_sum_value(&accumulator->accounts[output].sums[i]);
     return tally;
 }
 
@@ -131,7 +132,7 @@ static lb_status check_mergeable(const lb_shard *shard, const lb_shard *other) {
 }
 
 static lb_status adopt_run(lb_shard *shard, const lb_shard *other) {
-    LBI_TRY(lbi_ledger_furnish(shard, other->outputs, other->draft));
+    LBI_TRY(lbi_accumulator_furnish(shard, other->outputs, other->draft));
     for (size_t k = 0; k < other->outputs; k++)
         shard->accounts[k].log_scale = other->accounts[k].log_scale;
     shard->fingerprint = other->fingerprint;
