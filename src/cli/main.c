@@ -61,8 +61,7 @@ static lb_status take_option(const command *chosen, char ***cursor, arguments *a
         return MISUSE("%s needs a value: %s", text->name, text->help);
     if (which == OPT_METHOD && args->given[which] && (chosen->options & ONLY(OPT_SVG)))
         return MISUSE("--method is given twice; list the methods once, as in exact,twist");
-    args->given[which] = equals ? equals + 1 : text->value ? *++*cursor : "";
-    return LB_OK;
+    return give(args, which, equals ? equals + 1 : text->value ? *++*cursor : "");
 }
 
 static lb_status sort_arguments(const command *chosen, char **words, arguments *args) {

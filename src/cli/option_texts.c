@@ -1,6 +1,6 @@
 #include "options.h"
 
-_Static_assert(OPTIONS < 64, "an option_set has a bit for each option");
+_Static_assert(BIT_OF(OPTIONS) < 64, "an option_set has too few bits");
 
 const option_text option_texts[OPTIONS] = {
     [OPT_VARY] = {"--vary", "WHAT", "the field to change"},
@@ -18,6 +18,9 @@ const option_text option_texts[OPTIONS] = {
     [OPT_CLASS] = {"--class", "N", "the priority class to ask about; 0 is the highest"},
     [OPT_NODE] = {"--node", "NAME", "the fabric's node to ask about"},
     [OPT_TOP] = {"--top", "N", "list only the first N buffers"},
+    [OPT_LOAD] = {"--load", "RHO", "the arrival rate over the service rate"},
+    [OPT_PORT] = {"--port", "RATE", "send a capture through a port of this rate"},
+    [OPT_BUFFER] = {"--buffer", "SIZE", "that port's memory, such as 64KiB or 40packets"},
     [OPT_METHOD] = {"--method", "M", "how to answer (default auto)"},
     [OPT_REL_ERROR] = {"--rel-error", "E", "stop at this relative standard error (default 0.01)"},
     [OPT_SEED] = {"--seed", "N", "the random seed (default 1)"},
@@ -38,6 +41,7 @@ const option_text option_texts[OPTIONS] = {
     [OPT_PIR] = {"--pir", "RATE", "the peak rate (trtcm; makes a gcra dual)"},
     [OPT_PBS] = {"--pbs", "SIZE", "the peak burst (trtcm, dual gcra)"},
     [OPT_CDVT] = {"--cdvt", "TIME", "a further tolerance for each bucket of a gcra"},
+    [OPT_CONTRACT] = {"--contract", "NAME", "a dual gcra's: vbr.1 (the default), vbr.2 or vbr.3"},
     [OPT_REFILL] = {"--refill", "HOW", "rfc (whole tokens, the default) or continuous"},
     [OPT_OVERHEAD] = {"--overhead", "SIZE", "add to each packet, as in 24B, or strip, as in -14B"},
     [OPT_RATE] = {"--rate", "RATE", "find the smallest burst that passes all at this rate"},
@@ -47,10 +51,17 @@ const option_text option_texts[OPTIONS] = {
     [OPT_SLOT] = {"--slot", "TIME", "the length of a slot, such as 10ms"},
     [OPT_TIME_COLUMN] = {"--time-column", "C", "a table's times: a name, a number from 1, or none"},
     [OPT_SIZE_COLUMN] = {"--size-column", "C", "a table's sizes: a name or a number from 1"},
+    [OPT_VALUES] = {"--values", "KIND", "what its sizes are: packets, totals, counter or rate"},
+    [OPT_VALUE_UNIT] = {"--value-unit", "U", "their unit, such as kbit/s for a rate"},
+    [OPT_TIMES] = {"--times", "KIND", "gaps, if its times are those between rows"},
     [OPT_TIME_UNIT] = {"--time-unit", "U", "the unit of its times: s, ms, us, ns, min, h or d"},
     [OPT_DATE_ORDER] = {"--date-order", "O", "how it writes dates: dmy or mdy"},
     [OPT_DECIMAL_MARK] = {"--decimal-mark", "M", "how it writes numbers: point or comma"},
+    [OPT_WHERE] = {"--where", "C=TEXT", "keep only the rows with this text; may repeat"},
     [OPT_FILTER] = {"--filter", "BPF", "keep only these packets of a capture"},
+    [OPT_LENGTH] = {"--length", "KIND", "a packet's size: recorded (the default), link or ip"},
+    [OPT_INTERFACE] = {"--interface", "NAME", "keep only this interface of a capture"},
+    [OPT_DIRECTION] = {"--direction", "D", "keep only the packets that go in, or out"},
     [OPT_MAX_PACKETS] = {"--max-packets", "N", "refuse more packets (default 50000000)"},
     [OPT_MAX_BYTES] = {"--max-bytes", "SIZE", "refuse a longer file (default 64GiB)"},
     [OPT_OUT] = {"--out", "FILE", "the file to write; - is standard output"},

@@ -7,6 +7,25 @@
 #include <stdlib.h>
 #include <string.h>
 
+lb_status give(arguments *args, option which, const char *value) {
+    args->given[which] = value;
+    if (!may_repeat(which))
+        return LB_OK;
+    if (args->repeats == MAX_REPEATS)
+        return MISUSE("%s is given too often; give at most %d", option_texts[which].name,
+                      MAX_REPEATS);
+    args->repeated[args->repeats].which = which;
+    args->repeated[args->repeats++].value = value;
+    return LB_OK;
+}
+
+const char *get_repeated(const arguments *args, option which, size_t index) {
+    for (size_t i = 0; i < args->repeats; i++)
+        if (args->repeated[i].which == which && index-- == 0)
+            return args->repeated[i].value;
+    return NULL;
+}
+
 lb_status blame(option which, lb_status status) {
     return status ? FAIL(status, "%s: %s", option_texts[which].name, lb_last_error()) : LB_OK;
 }

@@ -23,6 +23,9 @@ typedef enum {
     OPT_CLASS,
     OPT_NODE,
     OPT_TOP,
+    OPT_LOAD,
+    OPT_PORT,
+    OPT_BUFFER,
     OPT_METHOD,
     OPT_REL_ERROR,
     OPT_SEED,
@@ -42,6 +45,7 @@ typedef enum {
     OPT_PIR,
     OPT_PBS,
     OPT_CDVT,
+    OPT_CONTRACT,
     OPT_REFILL,
     OPT_OVERHEAD,
     OPT_RATE,
@@ -51,10 +55,17 @@ typedef enum {
     OPT_SLOT,
     OPT_TIME_COLUMN,
     OPT_SIZE_COLUMN,
+    OPT_VALUES,
+    OPT_VALUE_UNIT,
+    OPT_TIMES,
     OPT_TIME_UNIT,
     OPT_DATE_ORDER,
     OPT_DECIMAL_MARK,
+    OPT_WHERE,
     OPT_FILTER,
+    OPT_LENGTH,
+    OPT_INTERFACE,
+    OPT_DIRECTION,
     OPT_MAX_PACKETS,
     OPT_MAX_BYTES,
     OPT_OUT,
@@ -66,9 +77,16 @@ typedef enum {
     OPTIONS
 } option;
 
+/* A bit for each option, except that those which say how to read a trace share one: a command
+ * takes them all or none, and ONLY() of one of them means them all. */
 typedef uint64_t option_set;
 
-#define ONLY(option) ((option_set)1 << (option))
+enum { FIRST_READING = OPT_TIME_COLUMN, LAST_READING = OPT_MAX_BYTES };
+
+#define AT_MOST(a, b) ((int)(a) < (int)(b) ? (int)(a) : (int)(b))
+#define BIT_OF(option)                                                                             \
+    ((int)(option)-AT_MOST(option, LAST_READING) + AT_MOST(option, FIRST_READING))
+#define ONLY(option) ((option_set)1 << BIT_OF(option))
 #define RANGE(first, last) (2 * ONLY(last) - ONLY(first))
 
 #define SPREAD_OPTIONS RANGE(OPT_FROM, OPT_LOG)
@@ -87,10 +105,28 @@ typedef struct {
 
 extern const option_text option_texts[OPTIONS];
 
+/* Each value of these counts, and not only the last. */
+static inline bool may_repeat(option which) {
+    return which == OPT_WHERE;
+}
+
+enum { MAX_REPEATS = 32 };
+
 typedef struct {
     const char *file;
-    const char *given[OPTIONS]; /* NULL if absent, and empty for a flag. */
+    const char *given[OPTIONS]; /* The last value: NULL if absent, and empty for a flag. */
+    struct {
+        option which;
+        const char *value;
+    } repeated[MAX_REPEATS];
+    size_t repeats;
 } arguments;
+
+/* Records a value of the option. */
+lb_status give(arguments *args, option which, const char *value);
+
+/* The value number `index`, from 0, of an option that repeats; NULL past the last. */
+const char *get_repeated(const arguments *args, option which, size_t index);
 
 /* Puts the option's name before the message of a failed call. */
 lb_status blame(option which, lb_status status);
