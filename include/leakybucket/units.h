@@ -5,11 +5,12 @@
  * A quantity is a number ("64", "77.5", "1e9") or a ratio of two ("10/13"), then its unit, with or
  * without a space. It is never negative. Units are case-sensitive:
  * - size: B (or byte, bytes) and bit (or bits), after one of k, M, G, T, Ki, Mi, Gi, Ti or none;
- * - rate: a size's unit followed by /s;
+ * - rate: a size's unit followed by /s, or bits as bps, kbps, Mbps, Gbps, Mb/s or Gb/s. Where a
+ *   rate is expected, 10G, 10g, 155M and 220kbit are bits a second too;
  * - time: ps, ns, us, ms, s, min, h, d;
  * - frequency: /s; or cell/s, cells/s, packet/s, packets/s, pps or Hz after k, M, G, T or none.
  *
- * A unit that people read in two ways, such as KB, Mb or Mbps, is refused.
+ * A unit that people read in two ways, such as KB, Mb or mbps (bytes to tc), is refused.
  */
 #ifndef LEAKYBUCKET_UNITS_H
 #define LEAKYBUCKET_UNITS_H
@@ -46,6 +47,7 @@ LB_API lb_status lb_units_parse_bytes(const char *text, int64_t *out);
 LB_API lb_status lb_units_parse_ns(const char *text, int64_t *out);
 
 /** What the unit of a quantity measures; LB_DIMENSION_NONE if it has none, or is malformed.
+ * "10G" is a rate and "220kbit" a size, though it also serves as a rate.
  * @own nothing. @errors none. @threads any. @cost constant. */
 LB_API lb_dimension lb_units_dimension(const char *text);
 

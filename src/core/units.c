@@ -96,7 +96,7 @@ static bool scale(lbi_ratio *value, uint64_t prime, int power) {
     return true;
 }
 
-static const char *read_unit(const char *at, lbi_unit *unit) {
+static const char *read_unit(const char *at, lb_dimension wanted, lbi_unit *unit) {
     char name[LB_MAX_QUANTITY + 1];
     size_t length = strlen(at);
     while (length && (at[length - 1] == ' ' || at[length - 1] == '\t'))
@@ -105,11 +105,11 @@ static const char *read_unit(const char *at, lbi_unit *unit) {
     name[length] = '\0';
     if (*name == ',' || *name == '.' || *name == '_' || *name == '\'' || is_digit(*name))
         return "is ambiguous: a number has a point before its fraction and no other separator";
-    return lbi_unit_find(name, unit) ? NULL : lbi_unit_fault(name);
+    return lbi_unit_find(name, wanted, unit) ? NULL : lbi_unit_fault(name);
 }
 
 /* Returns the fault, or NULL. */
-static const char *read_quantity(const char *text, lbi_quantity *out) {
+static const char *read_quantity(const char *text, lb_dimension wanted, lbi_quantity *out) {
     if (strnlen(text, LB_MAX_QUANTITY + 1) > LB_MAX_QUANTITY)
         return "is too long";
     decimal above, below = {1, 0};
@@ -119,7 +119,7 @@ static const char *read_quantity(const char *text, lbi_quantity *out) {
         at = skip_spaces(at + 1);
         fault = read_decimal(&at, &below);
     }
-    fault = fault ? fault : read_unit(at, &unit);
+    fault = fault ? fault : read_unit(at, wanted, &unit);
     if (fault)
         return fault;
     if (!below.digits)
@@ -156,7 +156,7 @@ lb_status lbi_quantity_refuse_dimension(const char *text, lbi_quantity found, lb
 lb_status lbi_quantity_parse(const char *text, lb_dimension wanted, lbi_quantity *out) {
     LBI_REQUIRE(text);
     LBI_TRY(lbi_check_integer("dimension", wanted, 0, LBI_LENGTH(dimensions) - 1));
-    const char *fault = read_quantity(text, out);
+    const char *fault = read_quantity(text, wanted, out);
     if (!fault)
         return LB_OK;
     lbi_quantity_refuse(text, fault, wanted);
@@ -202,5 +202,7 @@ lb_status lb_units_parse_ns(const char *text, int64_t *out) {
 
 lb_dimension lb_units_dimension(const char *text) {
     lbi_quantity quantity;
-    return text && !read_quantity(text, &quantity) ? quantity.dimension : LB_DIMENSION_NONE;
+    bool is_read = text && (!read_quantity(text, LB_DIMENSION_NONE, &quantity) ||
+                            !read_quantity(text, LB_DIMENSION_RATE, &quantity));
+    return is_read ? quantity.dimension : LB_DIMENSION_NONE;
 }

@@ -34,13 +34,14 @@ static inline double lbi_ratio_value(lbi_ratio ratio) {
     return (double)ratio.numerator / (double)ratio.denominator;
 }
 
-/* The empty name is the unit of plain numbers. */
-bool lbi_unit_find(const char *name, lbi_unit *unit);
+/* The empty name is the unit of plain numbers. Where a rate is wanted, "G" and "kbit" are rates. */
+bool lbi_unit_find(const char *name, lb_dimension wanted, lbi_unit *unit);
 
 /* Why a name that lbi_unit_find() lacks is refused. */
 const char *lbi_unit_fault(const char *name);
 
-/* Reads a quantity of any dimension. `wanted` only chooses the remedy in an error. */
+/* Reads a quantity of any dimension. `wanted` settles a doubtful unit, and the remedy in an error.
+ */
 lb_status lbi_quantity_parse(const char *text, lb_dimension wanted, lbi_quantity *out);
 
 /* Fails with the text, its fault, and how to write a quantity of that dimension. */

@@ -17,6 +17,7 @@ static const lbi_unit whole_names[] = {
     {"min", LB_DIMENSION_TIME, 0, 0, 60, false},
     {"h", LB_DIMENSION_TIME, 0, 0, 3600, false},
     {"d", LB_DIMENSION_TIME, 0, 0, 86400, false},
+    {"Kpps", LB_DIMENSION_FREQUENCY, 3, 3, 1, false},
     {"cell", LB_DIMENSION_SIZE, 0, 0, 1, true},
     {"cells", LB_DIMENSION_SIZE, 0, 0, 1, true},
     {"slot", LB_DIMENSION_TIME, 0, 0, 1, true},
@@ -59,7 +60,31 @@ static bool find_stem(const char *stem, lbi_unit *unit) {
     return false;
 }
 
-bool lbi_unit_find(const char *name, lbi_unit *unit) {
+static bool is_among(const char *stem, const char *const *stems, size_t count) {
+    for (size_t i = 0; i < count; i++)
+        if (strcmp(stem, stems[i]) == 0)
+            return true;
+    return false;
+}
+
+#define IS_AMONG(stem, stems) is_among(stem, stems, LBI_LENGTH(stems))
+
+/* Bit rates as network engineers write them. Their K is 1000, and their m is mega. */
+static bool find_bit_rate(const char *name, bool wants_rate, lbi_unit *unit) {
+    static const char letters[] = "kKmMgGtT";
+    static const char *const spelt_out[] = {"bit/s", "bits/s", "bit/sec", "bits/sec"};
+    static const char *const abridged[] = {"bps", "b/s"}, *const timeless[] = {"", "bit", "bits"};
+    const char *letter = *name ? strchr(letters, *name) : NULL, *stem = name + (letter != NULL);
+    int tens = letter ? 3 * (1 + (int)(letter - letters) / 2) : 0;
+    *unit = (lbi_unit){name, LB_DIMENSION_RATE, tens - 3, tens, 1, false};
+    bool may_be_bytes = letter && strchr("mgt", *letter); /* As tc reads mbps. */
+    return IS_AMONG(stem, spelt_out) || (IS_AMONG(stem, abridged) && !may_be_bytes) ||
+           (IS_AMONG(stem, timeless) && wants_rate && *name);
+}
+
+bool lbi_unit_find(const char *name, lb_dimension wanted, lbi_unit *unit) {
+    if (find_bit_rate(name, wanted == LB_DIMENSION_RATE, unit))
+        return true;
     for (size_t i = 0; i < LBI_LENGTH(whole_names); i++)
         if (strcmp(name, whole_names[i].name) == 0) {
             *unit = whole_names[i];
@@ -77,11 +102,10 @@ bool lbi_unit_find(const char *name, lbi_unit *unit) {
 const char *lbi_unit_fault(const char *name) {
     static const char *const bits_or_bytes[] = {"", "/s", "b", "b/s", "bps", "Bps", "ib", "ib/s"};
     const char *stem = strchr("kKmMgGtT", *name) ? name + 1 : name;
-    for (size_t i = 0; i < LBI_LENGTH(bits_or_bytes); i++)
-        if (strcmp(stem, bits_or_bytes[i]) == 0)
-            return "is ambiguous, as that unit is used for both bits and bytes";
+    if (IS_AMONG(stem, bits_or_bytes))
+        return "is ambiguous, as that unit is used for both bits and bytes";
     lbi_unit unit;
-    if (*name == 'K' && lbi_unit_find(stem, &unit))
+    if (*name == 'K' && lbi_unit_find(stem, LB_DIMENSION_NONE, &unit))
         return "is ambiguous, as K is used for both 1000 (k) and 1024 (Ki)";
     return "has an unknown unit";
 }

@@ -17,7 +17,7 @@ BAD_SOURCES = [
     {"p_cell": 0.5}, {"type": "on-off"}, {**COIN, "p_cell": 1.5}, {**COIN, "rate": 1},
     {**COIN, "count": 0}, {**COIN, "count": 1.5}, {**COIN, "class": 64}, {**COIN, "route": []},
     {"type": "onoff", "p_on": 0.1}, {"type": "onoff", "p_on": 0.1, "p_off": 0.1, "burst": 5},
-    {"type": "onoff", "peak": "1 Mbps", "mean": "1 kbit/s", "burst": 5},
+    {"type": "onoff", "peak": "1 mbps", "mean": "1 kbit/s", "burst": 5},
     {"type": "mmpp", "rates": [1]}, {"type": "mmpp", "rates": [1], "transition": [[1]], "generator": [[0]]},
     {"type": "poisson", "rate": "1 s"}, {"type": "trace", "slot": "1 s"},
     {"type": "fluid", "on_rate": 1, "off_rate": 1, "peak": 1, "regulator": {"rate": 1}}]

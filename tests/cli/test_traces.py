@@ -83,7 +83,7 @@ class Traces(CommandTest):
         self.fails(2, "packet 1", "police", "pairs.csv", *SRTCM, "--overhead", "-2kB")
 
     def test_bad_contracts(self):
-        for complaint, *change in (("has no unit", "--cir", "1000"), ("ambiguous", "--cir", "1Mbps"),
+        for complaint, *change in (("has no unit", "--cir", "1000"), ("ambiguous", "--cir", "1mbps"),
                                    ("ambiguous", "--cbs", "64KB"), ("not apply", "--pir", "1B/s"),
                                    ("--eir RATE is missing", "--meter", "rfc4115"),
                                    ('did you mean "srtcm"', "--meter", "srTCM"),

@@ -55,19 +55,19 @@ static const struct {
     const char *complaint;
 } refusals[] = {
     {"1000", RATE, "has no unit; write a rate such as"},
-    {"10 Mbps", RATE, "ambiguous"},
+    {"10 MBps", RATE, "ambiguous"},
     {"10 mbps", RATE, "ambiguous"},
-    {"10 Mb/s", RATE, "ambiguous"},
+    {"10 KB/s", RATE, "ambiguous"},
     {"10 M/s", RATE, "ambiguous"},
-    {"10M", RATE, "ambiguous"},
+    {"10M", SIZE, "ambiguous"},
     {"64 KB", SIZE, "1000 (k) and 1024 (Ki)"},
     {"64 kb", SIZE, "bits and bytes"},
     {"1,5 kB", SIZE, "no other separator"},
     {"1 000 B", SIZE, "no other separator"},
-    {"10 mbit/s", RATE, "unknown unit"},
+    {"10 mB/s", RATE, "unknown unit"},
     {"1 KiHz", FREQUENCY, "unknown unit"},
     {"0x10 B", SIZE, "unknown unit"},
-    {"10 Mbit", RATE, "is a size"},
+    {"10 MB", RATE, "is a size"},
     {"10 ms", SIZE, "is a time"},
     {"10 cells", SIZE, "counts cells"},
     {"-1 B", SIZE, "negative"},
@@ -79,6 +79,26 @@ static const struct {
     {"1e99999999999 B", SIZE, "too large"},
     {"1e-30 s", TIME, "too many digits"},
 };
+
+START_TEST(rates_are_read_as_engineers_write_them) {
+    static const struct {
+        const char *text;
+        uint64_t bits;
+    } rates[] = {{"100Gbps", 100000000000}, {"77.5 Mb/s", 77500000}, {"64kbps", 64000},
+                 {"64 Kbps", 64000},        {"9600bps", 9600},       {"10G", 10000000000},
+                 {"155m", 155000000},       {"220kbit", 220000},     {"1gbit", 1000000000},
+                 {"10 mbit/s", 10000000},   {"2 MB/s", 16000000},    {"94 Mbits/sec", 94000000}};
+    for (size_t i = 0; i < LENGTH(rates); i++) {
+        uint64_t bytes, seconds;
+        OK(lb_units_parse(rates[i].text, RATE, &bytes, &seconds));
+        ck_assert_uint_eq(8 * bytes, rates[i].bits * seconds);
+    }
+    int64_t bytes;
+    OK(lb_units_parse_bytes("220kbit", &bytes));
+    ck_assert_int_eq(bytes, 27500);
+    ck_assert_int_eq(lb_units_dimension("10G"), RATE);
+}
+END_TEST
 
 START_TEST(doubtful_quantities_are_refused) {
     for (size_t i = 0; i < LENGTH(refusals); i++) {
@@ -197,6 +217,7 @@ END_TEST
 
 void add_tests(TCase *tests) {
     tcase_add_test(tests, quantities_are_exact);
+    tcase_add_test(tests, rates_are_read_as_engineers_write_them);
     tcase_add_test(tests, doubtful_quantities_are_refused);
     tcase_add_test(tests, whole_bytes_and_nanoseconds);
     tcase_add_test(tests, a_link_gives_cells_and_slots);

@@ -23,7 +23,9 @@ static void read_as(const lb_link *link, const char *text, lb_dimension dimensio
     double real;
     if (lb_units_parse(text, dimension, &above, &below) == LB_OK) {
         check_ratio(above, below);
-        if (lb_units_dimension(text) != dimension)
+        /* A size in bits also serves as a rate, as tc writes it. */
+        lb_dimension found = lb_units_dimension(text);
+        if (found != dimension && !(found == LB_DIMENSION_SIZE && dimension == LB_DIMENSION_RATE))
             abort();
     }
     if (lb_link_parse_ratio(link, text, dimension, &above, &below) != LB_OK)
