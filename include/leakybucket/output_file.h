@@ -2,9 +2,13 @@
  * Files that appear whole or not at all. In libleakybucket-io.
  *
  * The bytes go to a hidden file in the same directory, which takes the file's name once they are
- * all on the disk. An existing file keeps its permissions, and a symbolic link stays one. A device,
- * a pipe or /dev/stdout cannot be replaced, and is written in place. A full disk or a closed pipe
- * is an error, and raises no signal. */
+ * all on the disk. A symbolic link stays one, even if its target is new. An existing file keeps its
+ * owner, group, mode and access control list. Where only its owner could give it those, the hidden
+ * file is copied over it instead, and a crash during that copy can leave a mixture.
+ *
+ * A device, a pipe or a descriptor such as /dev/stdout cannot be replaced, and is written in place;
+ * one that is non-blocking is waited for. A full disk or a closed pipe is an error, and raises no
+ * signal. */
 #ifndef LEAKYBUCKET_OUTPUT_FILE_H
 #define LEAKYBUCKET_OUTPUT_FILE_H
 

@@ -1,15 +1,13 @@
-#define _XOPEN_SOURCE 700 /* For realpath(). */
-
 #include "core/error.h"
+#include "io/output/target.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <leakybucket/output_file.h>
-#include <limits.h>
+#include <poll.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -19,7 +17,8 @@ struct lb_output {
     int descriptor; /* -1 once finished. */
     int cause;      /* The errno of the first failure. */
     char name[304]; /* For messages. */
-    char target[PATH_MAX];
+    lbi_output_target target;
+    bool overwrites; /* The hidden file could not take the old one's owner, so it is copied. */
     char hidden[PATH_MAX + 64]; /* Empty if there is none. */
     size_t used;
     char buffer[BUFFER];
@@ -35,15 +34,15 @@ static lb_status fail(lb_output *output, int cause) {
 
 /* mkstemp() would ignore the umask, and reading that is not safe among threads. */
 static lb_status open_hidden(lb_output *output, mode_t mode) {
-    const char *slash = strrchr(output->target, '/');
+    const char *slash = strrchr(output->target.path, '/');
     struct timespec now = {0};
     clock_gettime(CLOCK_REALTIME, &now);
     errno = EEXIST;
     for (long i = 0; i < NAME_TRIES && errno == EEXIST; i++) {
         snprintf(output->hidden, sizeof output->hidden, "%.*s.leakybucket-%ld-%ld",
-                 slash ? (int)(slash + 1 - output->target) : 0, output->target, (long)getpid(),
+                 (int)(slash + 1 - output->target.path), output->target.path, (long)getpid(),
                  now.tv_nsec + i);
-        output->descriptor = open(output->hidden, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode);
+        output->descriptor = open(output->hidden, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, mode);
         if (output->descriptor >= 0)
             return LB_OK;
     }
@@ -51,40 +50,24 @@ static lb_status open_hidden(lb_output *output, mode_t mode) {
     return fail(output, errno);
 }
 
-/* -1 if the path names none. Opening such a path anew would lose its offset, or fail on a socket.
- */
-static int named_descriptor(const char *path) {
-    if (strcmp(path, "/dev/stdout") == 0)
-        return STDOUT_FILENO;
-    if (strcmp(path, "/dev/stderr") == 0)
-        return STDERR_FILENO;
-    if (strncmp(path, "/dev/fd/", strlen("/dev/fd/")) != 0)
-        return -1;
-    const char *digits = path + strlen("/dev/fd/");
-    size_t length = strspn(digits, "0123456789");
-    return length && length < 9 && !digits[length] ? (int)strtol(digits, NULL, 10) : -1;
-}
-
 static lb_status start(lb_output *output, const char *path) {
-    if (named_descriptor(path) >= 0) {
-        output->descriptor = fcntl(named_descriptor(path), F_DUPFD_CLOEXEC, 0);
+    lbi_output_target *target = &output->target;
+    int cause = lbi_find_output_target(target, path);
+    if (cause)
+        return fail(output, cause);
+    if (target->descriptor >= 0 || target->in_place) {
+        int append = S_ISREG(target->old.st_mode) ? O_APPEND : 0;
+        output->descriptor = target->descriptor >= 0
+                                 ? fcntl(target->descriptor, F_DUPFD_CLOEXEC, 0)
+                                 : open(path, O_WRONLY | O_CLOEXEC | O_NOCTTY | append);
         return output->descriptor < 0 ? fail(output, errno) : LB_OK;
     }
-    struct stat old;
-    if (stat(path, &old) != 0) {
-        if (errno != ENOENT)
-            return fail(output, errno);
-        snprintf(output->target, sizeof output->target, "%s", path);
+    if (!target->exists)
         return open_hidden(output, 0666);
-    }
-    if (!S_ISREG(old.st_mode)) {
-        output->descriptor = open(path, O_WRONLY | O_CLOEXEC | O_NOCTTY);
-        return output->descriptor < 0 ? fail(output, errno) : LB_OK;
-    }
-    if (access(path, W_OK) != 0 || !realpath(path, output->target))
+    if (faccessat(AT_FDCWD, target->path, W_OK, AT_EACCESS) != 0)
         return fail(output, errno);
-    LBI_TRY(open_hidden(output, old.st_mode & 0777));
-    fchmod(output->descriptor, old.st_mode & 0777); /* Some file systems have no modes. */
+    LBI_TRY(open_hidden(output, 0600));
+    output->overwrites = !lbi_copy_permissions(target, output->descriptor, output->buffer, BUFFER);
     return LB_OK;
 }
 
@@ -119,7 +102,9 @@ void lb_output_free(lb_output *output) {
 static int write_all(int descriptor, const char *bytes, size_t size) {
     while (size) {
         ssize_t written = write(descriptor, bytes, size);
-        if (written < 0 && errno != EINTR)
+        if (written < 0 && errno == EAGAIN) /* The host made it non-blocking. */
+            poll(&(struct pollfd){.fd = descriptor, .events = POLLOUT}, 1, -1);
+        else if (written < 0 && errno != EINTR)
             return errno;
         bytes += written > 0 ? written : 0;
         size -= written > 0 ? (size_t)written : 0;
@@ -167,14 +152,46 @@ lb_status lb_output_write(lb_output *output, const void *data, size_t size) {
     return LB_OK;
 }
 
+/* Returns an errno, or 0. The room is claimed first, so a full disk leaves the old content. */
+static int copy_over(lb_output *output, int target) {
+    off_t size = lseek(output->descriptor, 0, SEEK_CUR), old_size = lseek(target, 0, SEEK_END);
+    if (size < 0 || old_size < 0 || lseek(target, 0, SEEK_SET) < 0)
+        return errno;
+    int cause = size > old_size ? posix_fallocate(target, old_size, size - old_size) : 0;
+    if (cause)
+        return ftruncate(target, old_size) == 0 ? cause : errno;
+    for (off_t done = 0; done < size && !cause;) {
+        ssize_t got = pread(output->descriptor, output->buffer, BUFFER, done);
+        cause = got > 0 ? write_all(target, output->buffer, (size_t)got) : EIO;
+        done += got;
+    }
+    if (!cause && (ftruncate(target, size) != 0 || (fsync(target) != 0 && errno != EINVAL)))
+        return errno;
+    return cause;
+}
+
+static lb_status overwrite(lb_output *output) {
+    int target = open(output->target.path, O_WRONLY | O_CLOEXEC | O_NOFOLLOW);
+    int cause = target < 0 ? errno : copy_over(output, target);
+    if (target >= 0 && close(target) != 0 && !cause)
+        cause = errno;
+    return cause ? fail(output, cause) : LB_OK;
+}
+
 lb_status lb_output_finish(lb_output *output) {
     LBI_TRY(check_open(output));
     LBI_TRY(flush(output));
-    if (*output->hidden && fsync(output->descriptor) != 0 && errno != EINVAL)
+    if (output->overwrites)
+        LBI_TRY(overwrite(output));
+    else if (*output->hidden && fsync(output->descriptor) != 0 && errno != EINVAL)
         return fail(output, errno);
     int descriptor = output->descriptor;
     output->descriptor = -1;
-    if (close(descriptor) != 0 || (*output->hidden && rename(output->hidden, output->target) != 0))
+    if (close(descriptor) != 0)
+        return fail(output, errno);
+    if (output->overwrites)
+        unlink(output->hidden);
+    else if (*output->hidden && rename(output->hidden, output->target.path) != 0)
         return fail(output, errno);
     *output->hidden = '\0';
     return LB_OK;
