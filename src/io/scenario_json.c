@@ -3,6 +3,7 @@
  * Jansson 2.14 ignores a failure to grow its token buffer, and then drops a byte or aborts. So it
  * is first fed a key longer than any token of the text. The buffer grows on that key alone, where a
  * dropped byte does no harm and shows afterwards. */
+#include "io/json_numbers.h"
 #include "io/scenario.h"
 
 #include <errno.h>
@@ -14,7 +15,7 @@
 typedef struct {
     size_t longest_token, depth, values;
     size_t opening; /* The offset just after the first brace. */
-} survey;
+} json_outline;
 
 static lb_status fail_at(const char *text, size_t offset, const char *fault, const char *remedy) {
     size_t line = 1, column = 1;
@@ -36,7 +37,7 @@ static size_t token_length(const char *token) {
     return length + (token[length] == '"');
 }
 
-static lb_status check_limits(const char *text, size_t at, const survey *found) {
+static lb_status check_limits(const char *text, size_t at, const json_outline *found) {
     if (found->longest_token > LB_SCENARIO_MAX_STRING + 2)
         return fail_at(text, at, "a string or number is longer than 16384 bytes", "shorten it");
     if (found->depth > LB_SCENARIO_MAX_DEPTH)
@@ -48,7 +49,7 @@ static lb_status check_limits(const char *text, size_t at, const survey *found) 
     return LB_OK;
 }
 
-static lb_status take_survey(const char *text, size_t length, survey *found) {
+static lb_status take_outline(const char *text, size_t length, json_outline *found) {
     size_t at = strspn(text, SPACE);
     if (at == length)
         return LBI_FAIL(LB_ERR_FORMAT, "the scenario is empty; give JSON with sources and a queue");
@@ -58,7 +59,7 @@ static lb_status take_survey(const char *text, size_t length, survey *found) {
                        "capture or a table goes in it as the \"file\" of a \"trace\" source");
     if (strlen(text) < length)
         return fail_at(text, strlen(text), "there is a NUL byte", "save the file as plain text");
-    *found = (survey){.opening = at + 1};
+    *found = (json_outline){.opening = at + 1};
     while (at < length) {
         size_t token = token_length(text + at);
         bool opens = text[at] == '{' || text[at] == '[';
@@ -103,8 +104,7 @@ static size_t feed_more(void *buffer, size_t room, void *data) {
 
 static lb_status load(feed input, json_t **root, json_error_t *error) {
     errno = 0;
-    *root = json_load_callback(feed_more, &input, JSON_REJECT_DUPLICATES | JSON_DECODE_INT_AS_REAL,
-                               error);
+    *root = json_load_callback(feed_more, &input, JSON_REJECT_DUPLICATES, error);
     lb_status status = input.status;
     bool starved = *root ? json_object_del(*root, input.pieces[0] + 2) != 0
                          : errno == ENOMEM || !error->text[0];
@@ -122,7 +122,6 @@ static const char *remedy_for(const json_error_t *error) {
     case json_error_duplicate_key: return "give each key once";
     case json_error_null_character: return "take that character out";
     case json_error_invalid_utf8: return "save the file as UTF-8";
-    case json_error_numeric_overflow: return "give a finite number, or null for no end";
     case json_error_premature_end_of_input: return "the file is cut short, or a bracket is missing";
     default:
         return "JSON takes double quotes and decimal points, and no comments or trailing commas";
@@ -142,12 +141,15 @@ static lb_status parse_padded(feed input, const char *text, size_t opening, json
         *root = NULL;
         return LBI_NO_MEMORY();
     }
+    char *near = strstr(first.text, " near '");
+    const char *token = near ? near + strlen(" near '") : "";
+    if (*token == '0' || *token == LBI_JSON_BAD_NUMBER)
+        snprintf(near, sizeof first.text - (size_t)(near - first.text), " near a number");
     return fail_at(text, position - padding + opening - 1, first.text, remedy_for(&first));
 }
 
-lb_status lbi_scenario_parse(lbi_reading *reading, const char *text, size_t length, json_t **root) {
-    survey found = {0};
-    LBI_TRY(take_survey(text, length, &found));
+static lb_status parse_masked(lbi_reading *reading, const char *text, size_t length,
+                              json_outline found, json_t **root) {
     /* The buffer doubles from 16 bytes, so with this size it never grows on the closing quote. */
     size_t size = 48;
     while (size < found.longest_token + 16)
@@ -166,5 +168,26 @@ lb_status lbi_scenario_parse(lbi_reading *reading, const char *text, size_t leng
                   .lengths = {size, strlen(joint), length - found.opening}};
     lb_status status = parse_padded(input, text, found.opening, root);
     free(key);
+    return status;
+}
+
+lb_status lbi_scenario_parse(lbi_reading *reading, const char *text, size_t length, json_t **root) {
+    json_outline found = {0};
+    LBI_TRY(take_outline(text, length, &found));
+    char *masked = malloc(length + 1);
+    if (!masked)
+        return LBI_NO_MEMORY();
+    size_t overflow = lbi_json_mask_numbers(memcpy(masked, text, length + 1));
+    lb_status status = parse_masked(reading, masked, length, found, root);
+    free(masked);
+    if (!status && overflow != SIZE_MAX)
+        status = fail_at(text, overflow, "a number overflows",
+                         "give a finite number, or null for no end");
+    if (!status)
+        status = lbi_json_restore_numbers(*root, text);
+    if (status) {
+        json_decref(*root);
+        *root = NULL;
+    }
     return status;
 }

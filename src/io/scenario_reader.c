@@ -7,7 +7,6 @@
 #include <poll.h>
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
 #include <unistd.h>
 
 enum { POLL_MS = 20, FIRST_ROOM = 8192 };
@@ -44,31 +43,6 @@ lb_status lb_scenario_reader_set_progress(lb_scenario_reader *reader, lb_progres
     LBI_REQUIRE(reader);
     reader->progress = progress;
     reader->user = user;
-    return LB_OK;
-}
-
-int32_t lbi_scenario_progress(void *reading, double fraction, const lb_result *so_far) {
-    const lbi_reading *r = reading;
-    if (!r->options.progress)
-        return 0;
-    int cause = errno;
-    locale_t ours = uselocale(r->host_locale);
-    int32_t verdict = r->options.progress(r->options.user, fraction, so_far);
-    uselocale(ours);
-    errno = cause;
-    return verdict;
-}
-
-lb_status lbi_scenario_poll(lbi_reading *reading, double fraction) {
-    struct timespec time;
-    if (!reading->options.progress || clock_gettime(CLOCK_MONOTONIC, &time))
-        return LB_OK;
-    double now = (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
-    if (now < reading->next_poll)
-        return LB_OK;
-    reading->next_poll = now + 1e-3 * POLL_MS;
-    if (lbi_scenario_progress(reading, fraction, NULL))
-        return LBI_FAIL(LB_ERR_CANCELLED, "the progress callback cancelled the reading");
     return LB_OK;
 }
 
@@ -167,7 +141,7 @@ typedef struct {
     size_t size;
 } origin;
 
-/* Jansson reads numbers by the thread's locale, and aborts where the decimal mark has two bytes. */
+/* Numbers are read and shown with a decimal point, whatever the host's locale. */
 static lb_status read_from(const lb_scenario_reader *reader, origin from, lb_scenario **out) {
     locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
     if (!plain)

@@ -1,5 +1,5 @@
 /* Trace sources. Their cell is a byte, and they share one slot. */
-#include "io/scenario.h"
+#include "io/scenario_trace.h"
 
 #include <leakybucket/periodic.h>
 #include <leakybucket/trace_file.h>
@@ -110,14 +110,27 @@ static lb_status load(lbi_reading *reading, const lbi_field *field, lb_trace_rea
     return lbi_field_blame(file, lb_trace_reader_read_file(reader, path, out));
 }
 
+lb_status lbi_scenario_read_trace(lbi_reading *reading, const lbi_field *source, lb_trace **out) {
+    lb_trace_reader *reader;
+    *out = NULL;
+    LBI_TRY(lb_trace_reader_new(&reader));
+    lb_status status = load(reading, source, reader, out);
+    lb_trace_reader_free(reader);
+    for (size_t i = 0; !status && i < lb_trace_warning_count(*out); i++)
+        status = lbi_field_warn(reading, LBI_MEMBER(source, "file"), ": %s",
+                                lb_trace_warning_text(*out, i));
+    if (status) {
+        lb_trace_free(*out);
+        *out = NULL;
+    }
+    return status;
+}
+
 static lb_status bin(lbi_reading *reading, const lbi_field *field, const lb_trace *trace,
                      int64_t slot_ns, lb_source **out) {
     const lbi_field *slot = LBI_MEMBER(field, "slot");
     if (!slot_ns && lb_trace_packet_count(trace))
         return lbi_field_mismatch(slot, "the length of a slot, such as \"10 ms\"");
-    for (size_t i = 0; i < lb_trace_warning_count(trace); i++)
-        LBI_TRY(lbi_field_warn(reading, LBI_MEMBER(field, "file"), ": %s",
-                               lb_trace_warning_text(trace, i)));
     size_t slots;
     LBI_TRY(lbi_field_blame(slot, lb_trace_slot_count(trace, slot_ns, &slots)));
     reading->trace_slots += slots;
@@ -136,14 +149,10 @@ static lb_status bin(lbi_reading *reading, const lbi_field *field, const lb_trac
 
 lb_status lbi_scenario_trace(lbi_reading *reading, const lbi_field *field, lb_source **out) {
     int64_t slot_ns;
-    lb_trace_reader *reader;
-    lb_trace *trace = NULL;
+    lb_trace *trace;
     LBI_TRY(read_slot(LBI_MEMBER(field, "slot"), &slot_ns));
-    LBI_TRY(lb_trace_reader_new(&reader));
-    lb_status status = load(reading, field, reader, &trace);
-    lb_trace_reader_free(reader);
-    if (!status)
-        status = bin(reading, field, trace, slot_ns, out);
+    LBI_TRY(lbi_scenario_read_trace(reading, field, &trace));
+    lb_status status = bin(reading, field, trace, slot_ns, out);
     lb_trace_free(trace);
     return status;
 }

@@ -50,6 +50,10 @@ START_TEST(malformed_json_has_a_line_and_column) {
         {"\r\n{\"\xC3\xA9\": 1,\r\n \"\xC3\xA9\": 2}", "line 3, column 4: duplicate object key"},
         {"{\"a\": NaN}", "line 1, column 9: invalid token"},
         {"{\"a\": 1e999}", "give a finite number"},
+        {"{\"a\": 1.5.5}", "column 7: invalid token near a number"},
+        {"{\"a\": --1}", "near a number"},
+        {"{\"a\": [01]}", "near a number"},
+        {"{\"a\": 1.5 2.5}", "column 13: '}' expected near a number"},
         {"{\"a\": \"\xE9\"}", "save the file as UTF-8"},
         {"{\"a\": [1", "cut short"},
         {"{", "line 1, column 1: "},
@@ -208,13 +212,15 @@ END_TEST
 START_TEST(the_hosts_locale_changes_nothing) {
     ck_assert_int_eq(setenv("LOCPATH", LB_LOCALE_DIR, 1), 0);
     ck_assert_ptr_nonnull(setlocale(LC_NUMERIC, "two-byte-mark"));
+    /* The one global that Jansson fills for each real, while the host's threads may read it. */
+    const struct lconv *shared = localeconv();
     lb_scenario *scenario;
     OK(parse(CLEAN, &scenario));
     check_and_free(scenario, RATE);
     FAILS(parse(HEAD "{\"type\": \"bernoulli\", \"p_cell\": 1.5}]}", &scenario), LB_ERR_INVALID,
           "p_cell is 1.5;");
     FAILS(lb_source_new_bernoulli(&(lb_source *){NULL}, 2.5), LB_ERR_INVALID, "p_cell is 2.5;");
-    ck_assert_str_eq(localeconv()->decimal_point, "\xD9\xAB");
+    ck_assert_str_eq(shared->decimal_point, "\xD9\xAB");
     setlocale(LC_NUMERIC, "C");
 }
 END_TEST
