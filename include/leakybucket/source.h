@@ -13,6 +13,8 @@ LB_BEGIN_DECLS
 #define LB_MAX_BATCH 65536      /**< The longest batch law or list of D-BMAP matrices. */
 #define LB_MAX_POISSON_RATE 1e9 /**< The largest Poisson rate. */
 
+#define LB_MAX_ONOFF_CELLS 1e6 /**< The largest `p_cell` of an on-off source. */
+
 /** One stationary source. It never changes once made. */
 typedef struct lb_source lb_source;
 
@@ -54,7 +56,7 @@ typedef enum lb_param {
 } lb_param;
 
 /** Phase 0 (off) turns on with `p_on`; phase 1 (on) emits a cell with `p_cell` and turns off with
- * `p_off`.
+ * `p_off`. A `p_cell` of n + f, above 1, emits n cells and one more with probability f.
  * @own free with lb_source_free(). @errors INVALID, NO_MEMORY. @threads any. @cost constant. */
 LB_API lb_status lb_source_new_onoff(lb_source **out, double p_on, double p_off, double p_cell);
 

@@ -95,7 +95,7 @@ LB_API lb_status lb_link_parse_cells(const lb_link *link, const char *size, int6
                                      int32_t *rounded);
 
 /** An on-off source from its traffic contract: `peak` and `mean` are in the unit of `link_rate`,
- * with 0 < mean < peak <= link_rate, and a burst has `burst` cells on average. Then p_cell is
+ * with 0 < mean < peak, and a burst has `burst` cells on average. Then p_cell is
  * peak / link_rate, p_off is p_cell / burst, and p_on is p_off mean / (peak - mean).
  * @own free with lb_source_free(). @errors INVALID, NO_MEMORY. @threads any. @cost constant. */
 LB_API lb_status lb_source_new_onoff_rates(lb_source **out, double link_rate, double peak,

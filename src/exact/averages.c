@@ -4,7 +4,7 @@
 
 static bool spills_less(const lbi_sweep *sweep, lbi_xreal tolerance) {
     for (size_t i = 0; i < sweep->visits.rows; i++)
-        if (!lbi_xless(lbi_get(sweep->passage.accumulator, i, LBI_SPILLED), tolerance))
+        if (!lbi_xless(lbi_get(sweep->censoring.accumulator, i, LBI_SPILLED), tolerance))
             return false;
     return true;
 }
@@ -24,7 +24,7 @@ lb_status lbi_sweep_begin(lbi_work *work, const lbi_lattice *walk, lbi_range ask
         LBI_TRY(lbi_sweep_step(sweep, sweep->together));
         if (spills_less(sweep, tolerance))
             return lbi_sweep_descend(sweep, cut);
-        margin *= sweep->leap ? 8 : 2;
+        margin *= sweep->reduction ? 8 : 2;
         lbi_arena_rewind(&work->arena, mark);
     }
     return LBI_FAIL(LB_ERR_UNSTABLE,

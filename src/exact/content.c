@@ -3,12 +3,12 @@
  * That of an unbounded queue is tabulated until the levels' probabilities repeat but for a factor.
  * They then do so for ever (Collatz, 1942). If they are slow to, a level beyond the table is solved
  * for when it is asked. */
-#include "exact/climb.h"
 #include "exact/cost.h"
 #include "exact/distribution.h"
 #include "exact/problem.h"
+#include "exact/substitution.h"
 
-#define FIRST_PERIOD 60    /* In rungs; it has many divisors, as the walk may be periodic. */
+#define FIRST_PERIOD 60    /* In factors; it has many divisors, as the walk may be periodic. */
 #define TABLE_SECONDS 0.05 /* The least that a table may take to find its period. */
 #define DRIFT 1e-14        /* How far the repetition may be off, for each factor of e. */
 
@@ -64,7 +64,7 @@ static lb_status log_tail(const void *data, double level, double *out) {
 typedef struct {
     const lbi_lattice *walk;
     lbi_xreal tolerance;
-    lbi_climb climb;
+    lbi_substitution substitution;
     lbi_xreal *masses, beyond;
     table found;
 } tabulation;
@@ -72,13 +72,13 @@ typedef struct {
 static lb_status tabulate_finite(lbi_work *work, void *context) {
     tabulation *t = context;
     const lbi_shape *shape = t->walk->shape;
-    lbi_climb *c = &t->climb;
+    lbi_substitution *c = &t->substitution;
     t->found.count =
         lbi_level_is_hot(shape) ? shape->top + 1 : lbi_lane_contents(shape, shape->lane_count - 1);
-    LBI_TRY(lbi_climb_new(work, t->walk, false, t->tolerance, c));
+    LBI_TRY(lbi_substitution_new(work, t->walk, false, t->tolerance, c));
     LBI_ALLOC(&work->arena, t->masses, (size_t)t->found.count);
-    for (size_t k = 0, levels; k < c->rung_count; k++) {
-        LBI_TRY(lbi_climb_rung(c, &c->rungs[k], &levels));
+    for (size_t k = 0, levels; k < c->factor_count; k++) {
+        LBI_TRY(lbi_substitute(c, &c->factors[k], &levels));
         for (size_t d = 0, state = 0; d < levels; d++)
             for (size_t i = 0; i < c->sweep.phases; i++, state++) {
                 lbi_xreal *mass =
@@ -90,7 +90,7 @@ static lb_status tabulate_finite(lbi_work *work, void *context) {
 }
 
 /* Whether the states that decide all higher levels are those of `before`, times one factor. */
-static bool repeats(const lbi_climb *c, lbi_dense before, double *log_factor) {
+static bool repeats(const lbi_substitution *c, lbi_dense before, double *log_factor) {
     double low = INFINITY, high = -INFINITY;
     for (size_t row = 0; row < c->sweep.rows; row++) {
         lbi_xreal now = lbi_get(c->below, c->sweep.state_of[row], LBI_STEADY);
@@ -106,38 +106,38 @@ static bool repeats(const lbi_climb *c, lbi_dense before, double *log_factor) {
     return high - low <= -DRIFT * *log_factor;
 }
 
-static lb_status climb_rungs(lbi_work *work, tabulation *t, size_t rungs) {
-    lbi_climb *c = &t->climb;
+static lb_status substitute_steps(lbi_work *work, tabulation *t, size_t factors) {
+    lbi_substitution *c = &t->substitution;
     lbi_xreal *old = t->masses;
-    LBI_ALLOC(&work->arena, t->masses, (size_t)c->level + rungs * c->sweep.together);
+    LBI_ALLOC(&work->arena, t->masses, (size_t)c->level + factors * c->sweep.together);
     for (int64_t level = 0; level < c->level; level++)
         t->masses[level] = old[level];
-    for (size_t k = 0, levels; k < rungs; k++) {
-        LBI_TRY(lbi_climb_rung(c, &c->rungs[c->level > 0], &levels));
+    for (size_t k = 0, levels; k < factors; k++) {
+        LBI_TRY(lbi_substitute(c, &c->factors[c->level > 0], &levels));
         for (size_t d = 0; d < levels; d++)
-            t->masses[c->level - 1 - (int64_t)d] = lbi_climb_mass(c, d);
+            t->masses[c->level - 1 - (int64_t)d] = lbi_substitution_mass(c, d);
     }
     return LB_OK;
 }
 
 static lb_status tabulate_endless(lbi_work *work, void *context) {
     tabulation *t = context;
-    lbi_climb *c = &t->climb;
+    lbi_substitution *c = &t->substitution;
     double start = work->spent;
-    LBI_TRY(lbi_climb_new(work, t->walk, true, t->tolerance, c));
+    LBI_TRY(lbi_substitution_new(work, t->walk, true, t->tolerance, c));
     double end = work->spent + lbi_max(TABLE_SECONDS, 4 * (work->spent - start));
     lbi_dense before;
     LBI_TRY(lbi_dense_new_extended(work, c->below.rows, 2, &before));
-    LBI_TRY(climb_rungs(work, t, FIRST_PERIOD));
+    LBI_TRY(substitute_steps(work, t, FIRST_PERIOD));
     t->found.period = 0;
-    for (size_t rungs = FIRST_PERIOD; !t->found.period && work->spent < end; rungs *= 2) {
+    for (size_t factors = FIRST_PERIOD; !t->found.period && work->spent < end; factors *= 2) {
         LBI_TRY(lbi_dense_copy(work, before, c->below));
-        LBI_TRY(climb_rungs(work, t, rungs));
+        LBI_TRY(substitute_steps(work, t, factors));
         if (repeats(c, before, &t->found.log_factor))
-            t->found.period = (int64_t)(rungs * c->sweep.together);
+            t->found.period = (int64_t)(factors * c->sweep.together);
     }
     t->found.count = c->level;
-    t->beyond = lbi_climb_tail(c);
+    t->beyond = lbi_substitution_tail(c);
     return LB_OK;
 }
 
@@ -175,7 +175,7 @@ static lb_status fill(lbi_work *work, const lb_model *model, const tabulation *f
         tail = lbi_xadd(tail, from->masses[level]);
         LBI_TRY(lbi_work_spend(work, 10 * LBI_XREAL_SECONDS));
     }
-    const lbi_xreal *averages = from->climb.averages;
+    const lbi_xreal *averages = from->substitution.averages;
     d->log_mean = lbi_xlog(averages[LBI_CONTENT]) + log((double)t->unit);
     d->admitted_rate = exp(lbi_xlog(averages[LBI_ADMITTED])) * (double)model->queue->increment;
     d->log_probability = log_probability;
@@ -202,8 +202,9 @@ static lb_status find_law(lbi_work *work, const lb_model *model, lb_distribution
                         "its mean or a tail, or give the higher classes finite capacities",
                         model->hot_class);
     LBI_TRY(lbi_shape_settle(shape, 0));
-    lbi_cost cost = shape->top == LBI_ENDLESS ? lbi_averages_cost(shape, -1, work->limits.max_bytes)
-                                              : lbi_rungs_cost(shape, (double)shape->top + 1);
+    lbi_cost cost = shape->top == LBI_ENDLESS
+                        ? lbi_averages_cost(shape, -1, work->limits.max_bytes)
+                        : lbi_substitution_cost(shape, (double)shape->top + 1);
     LBI_TRY(lbi_cost_check(cost, work->limits));
     work->expected += cost.seconds;
     lbi_lattice walk;

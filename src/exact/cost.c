@@ -1,6 +1,6 @@
 #include "exact/cost.h"
 
-#include "exact/passage.h"
+#include "exact/censoring.h"
 
 #define STEP_SECONDS 1e-6 /* What a step or a join takes, however small. */
 #define FRESH_BYTE_SECONDS 3e-10
@@ -61,34 +61,35 @@ double lbi_sweep_seconds(lbi_band band, double levels) {
     return step * ceil(levels / together);
 }
 
-static double leap_states(lbi_band band) {
+static double reduction_states(lbi_band band) {
     return lbi_max(band.up, band.down) * band.phases;
 }
 
-static double leap_bytes(lbi_band band) {
-    return 19 * 16 * leap_states(band) * (leap_states(band) + LBI_ACCUMULATOR);
+static double reduction_bytes(lbi_band band) {
+    return 19 * 16 * reduction_states(band) * (reduction_states(band) + LBI_ACCUMULATOR);
 }
 
-static double leap_seconds(lbi_band band, double levels, double uses) {
-    double n = leap_states(band), width = lbi_max(band.up, band.down);
+static double reduction_seconds(lbi_band band, double levels, double uses) {
+    double n = reduction_states(band), width = lbi_max(band.up, band.down);
     double join = 5 * STEP_SECONDS + 10 * n * n * n * LBI_BLOCK_SECONDS +
                   n * (64 + 30 * (n + LBI_ACCUMULATOR)) * LBI_XREAL_SECONDS;
     return join * (1.5 * log2(levels / width) / uses + 0.5) + lbi_sweep_seconds(band, width / 2);
 }
 
-bool lbi_leap_pays(lbi_band band, double levels, double uses, double max_bytes) {
-    return levels >= 2 * lbi_max(band.up, band.down) && leap_bytes(band) < max_bytes / 2 &&
-           leap_seconds(band, levels, uses) < lbi_sweep_seconds(band, levels);
+bool lbi_reduction_pays(lbi_band band, double levels, double uses, double max_bytes) {
+    return levels >= 2 * lbi_max(band.up, band.down) && reduction_bytes(band) < max_bytes / 2 &&
+           reduction_seconds(band, levels, uses) < lbi_sweep_seconds(band, levels);
 }
 
 static void add_descent(lbi_cost *cost, lbi_band band, double levels, double max_bytes,
-                        bool *leaps) {
+                        bool *reduces) {
     double edge = lbi_min(levels, band.up + band.down);
-    bool pays = lbi_leap_pays(band, levels - edge, 1, max_bytes);
-    cost->seconds += pays ? lbi_sweep_seconds(band, edge) + leap_seconds(band, levels - edge, 1)
-                          : lbi_sweep_seconds(band, levels);
-    cost->bytes += pays && !*leaps ? leap_bytes(band) : 0;
-    *leaps |= pays;
+    bool pays = lbi_reduction_pays(band, levels - edge, 1, max_bytes);
+    cost->seconds += pays
+                         ? lbi_sweep_seconds(band, edge) + reduction_seconds(band, levels - edge, 1)
+                         : lbi_sweep_seconds(band, levels);
+    cost->bytes += pays && !*reduces ? reduction_bytes(band) : 0;
+    *reduces |= pays;
 }
 
 /* Building the walk, and the room for a sweep, in extended numbers. */
@@ -119,13 +120,13 @@ lbi_cost lbi_averages_cost(const lbi_shape *shape, double asked, double max_byte
     double above =
         shape->top == LBI_ENDLESS ? shape->margin + shape->band.up : (double)shape->top + 1 - below;
     lbi_cost cost = fixed_cost(shape, above + below);
-    bool leaps = false;
-    add_descent(&cost, shape->band, above, max_bytes, &leaps);
-    add_descent(&cost, shape->band, below, max_bytes, &leaps);
+    bool reduces = false;
+    add_descent(&cost, shape->band, above, max_bytes, &reduces);
+    add_descent(&cost, shape->band, below, max_bytes, &reduces);
     return cost;
 }
 
-lbi_cost lbi_rungs_cost(const lbi_shape *shape, double levels) {
+lbi_cost lbi_substitution_cost(const lbi_shape *shape, double levels) {
     lbi_band band = shape->band;
     lbi_cost cost = fixed_cost(shape, levels);
     double n = lbi_levels_per_step(band) * band.phases;

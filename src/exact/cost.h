@@ -14,13 +14,17 @@ double lbi_levels_per_step(lbi_band band);
 double lbi_sweep_seconds(lbi_band band, double levels);
 
 /* Whether doubling is the quicker way over so many levels, and fits, if it serves `uses` times. */
-bool lbi_leap_pays(lbi_band band, double levels, double uses, double max_bytes);
+bool lbi_reduction_pays(lbi_band band, double levels, double uses, double max_bytes);
 
 /* `asked` is the level of a tail, or -1. */
 lbi_cost lbi_averages_cost(const lbi_shape *shape, double asked, double max_bytes);
 
 /* Of the probabilities of so many levels. */
-lbi_cost lbi_rungs_cost(const lbi_shape *shape, double levels);
+lbi_cost lbi_substitution_cost(const lbi_shape *shape, double levels);
+
+/* Sizes the lanes and picks the level. Any other unbounded lane is cut off where its tail has
+ * fallen by e^-depth. */
+lb_status lbi_shape_settle(lbi_shape *shape, double depth);
 
 /* TOO_LARGE, with the size, past a limit. */
 lb_status lbi_cost_check(lbi_cost cost, lbi_limits limits);

@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-#define ROWS_AT_ONCE 32
+#define ROWS_AT_ONCE 32 /* Between two polls. */
 
 /* Untouched pages are cleared row by row, so that a large block does not delay a cancellation. */
 static lb_status allocate(lbi_work *work, size_t rows, size_t columns, bool extended,

@@ -1,6 +1,6 @@
 #include "exact/lattice.h"
 
-#include "exact/passage.h"
+#include "exact/censoring.h"
 #include "queue/priority.h"
 
 enum { HOT_LOST, HOT_ADMITTED, HOT_COLUMNS };
@@ -37,8 +37,8 @@ static int64_t step_others(const lbi_shape *shape, int64_t service, const int64_
     return served;
 }
 
-static lb_status add_step(lbi_work *work, lbi_lattice *walk, const lbi_supply *lanes, size_t from,
-                          const size_t *picks) {
+static lb_status add_step(lbi_work *work, lbi_lattice *walk, const lbi_sparse_dbmap *lanes,
+                          size_t from, const size_t *picks) {
     const lbi_shape *shape = walk->shape;
     int64_t cells[LB_MAX_CLASSES] = {0}, contents[LB_MAX_CLASSES], lost[LB_MAX_CLASSES];
     size_t sources = 0, hot = shape->lane_count - 1;
@@ -59,11 +59,12 @@ static lb_status add_step(lbi_work *work, lbi_lattice *walk, const lbi_supply *l
     lbi_increase(walk->hot, from, HOT_ADMITTED,
                  lbi_xmul(step.p, lbi_x((double)(cells[hot] - lost[hot]))));
     LBI_TRY(lbi_work_spend(work, 20 * LBI_XREAL_SECONDS));
-    return lbi_supply_append(work, &walk->moves, step);
+    return lbi_dbmap_append(work, &walk->moves, step);
 }
 
 /* Every way to pick one step of each lane's traffic. */
-static lb_status add_row(lbi_work *work, lbi_lattice *walk, const lbi_supply *lanes, size_t from) {
+static lb_status add_row(lbi_work *work, lbi_lattice *walk, const lbi_sparse_dbmap *lanes,
+                         size_t from) {
     size_t count = walk->shape->lane_count, phases[LB_MAX_CLASSES], picks[LB_MAX_CLASSES];
     size_t rest = from % walk->sources;
     lbi_xreal law = LBI_XONE;
@@ -81,9 +82,9 @@ static lb_status add_row(lbi_work *work, lbi_lattice *walk, const lbi_supply *la
     return LB_OK;
 }
 
-static lb_status join_lanes(lbi_work *work, lbi_lattice *walk, const lbi_supply *lanes) {
+static lb_status join_lanes(lbi_work *work, lbi_lattice *walk, const lbi_sparse_dbmap *lanes) {
     size_t phases = walk->unmarked * (walk->shape->episodes ? 2 : 1);
-    LBI_TRY(lbi_supply_new(work, phases, 2 * walk->shape->steps, &walk->moves));
+    LBI_TRY(lbi_dbmap_new(work, phases, 2 * walk->shape->steps, &walk->moves));
     LBI_TRY(lbi_dense_new_extended(work, phases, HOT_COLUMNS, &walk->hot));
     for (size_t from = 0; from < phases; from++)
         LBI_TRY(add_row(work, walk, lanes, from));
@@ -92,7 +93,7 @@ static lb_status join_lanes(lbi_work *work, lbi_lattice *walk, const lbi_supply 
 
 /* E (A - k)+ and E min(A, k) are both sums of the tail of A. */
 static lb_status tabulate_cells(lbi_work *work, lbi_lattice *walk) {
-    const lbi_supply *moves = &walk->moves;
+    const lbi_sparse_dbmap *moves = &walk->moves;
     size_t most = moves->most_cells;
     LBI_TRY(lbi_dense_new_extended(work, moves->phases, most + 1, &walk->lost));
     LBI_TRY(lbi_dense_new_extended(work, moves->phases, most + 1, &walk->admitted));
@@ -116,11 +117,11 @@ static lb_status tabulate_cells(lbi_work *work, lbi_lattice *walk) {
 
 lb_status lbi_lattice_new(lbi_work *work, const lbi_shape *shape, lbi_lattice *walk) {
     *walk = (lbi_lattice){.shape = shape, .sources = 1, .unmarked = 1};
-    lbi_supply *lanes;
+    lbi_sparse_dbmap *lanes;
     LBI_ALLOC(&work->arena, lanes, shape->lane_count);
     for (size_t c = 0; c < shape->lane_count; c++) {
         const lbi_lane *lane = &shape->lanes[c];
-        LBI_TRY(lbi_supply_of_groups(work, lane->groups, lane->count, lane->reach, &lanes[c]));
+        LBI_TRY(lbi_dbmap_of_groups(work, lane->groups, lane->count, lane->reach, &lanes[c]));
         walk->sources *= lanes[c].phases;
         walk->unmarked *= lanes[c].phases * (size_t)lbi_lane_contents(shape, c);
     }

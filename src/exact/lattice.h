@@ -15,7 +15,7 @@ typedef struct {
 
 typedef struct {
     const lbi_shape *shape;
-    lbi_supply moves;         /* Its law holds for the first `sources` phases. */
+    lbi_sparse_dbmap moves;   /* Its law holds for the first `sources` phases. */
     size_t sources, unmarked; /* The phases with all else empty, and those without a loss. */
     lbi_dense lost, admitted; /* Of the level's cells, by phase and by how many would fit. */
     lbi_dense hot;            /* Lost and admitted by phase, if another class is asked about. */

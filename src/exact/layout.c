@@ -47,7 +47,7 @@ static size_t lay_rising(const lbi_sweep *s, lbi_dense moves, size_t levels, siz
 }
 
 static lb_status lay_steps(const lbi_sweep *s, lbi_dense moves, size_t levels, bool rising) {
-    const lbi_supply *all = &s->walk->moves;
+    const lbi_sparse_dbmap *all = &s->walk->moves;
     for (size_t distance = 0; distance < levels; distance++)
         for (size_t i = 0; i < s->phases; i++) {
             size_t laid = 0;

@@ -2,12 +2,12 @@
  *
  * A state is ranked by how many sources are in phase 1 or later, in phase 2 or later, and so on.
  * Phase 0 does not enter, so the states of n sources are the first of the states of n + 1. */
-#include "exact/supply.h"
+#include "exact/traffic.h"
 
 #include <string.h>
 
 typedef struct {
-    const lbi_supply *one;
+    const lbi_sparse_dbmap *one;
     size_t count, width;
     size_t *ways;   /* ways[q x (count + 1) + t] = C(t + q, q) */
     size_t *states; /* Of 0 to `count` sources. */
@@ -86,13 +86,13 @@ static lb_status extend(lbi_work *work, const ranking *r, size_t sources, prefix
     return LB_OK;
 }
 
-lb_status lbi_supply_lump(lbi_work *work, const lbi_supply *one, size_t count, size_t most,
-                          lbi_supply *out) {
+lb_status lbi_dbmap_lump(lbi_work *work, const lbi_sparse_dbmap *one, size_t count, size_t most,
+                         lbi_sparse_dbmap *out) {
     size_t cells = count * one->most_cells;
     ranking r = {.one = one, .count = count, .width = (cells < most ? cells : most) + 1};
     LBI_TRY(rank(work, &r));
     size_t phases = r.states[count];
-    LBI_TRY(lbi_supply_new(work, phases, (double)phases * (double)(phases * r.width), out));
+    LBI_TRY(lbi_dbmap_new(work, phases, (double)phases * (double)(phases * r.width), out));
     LBI_TRY(multinomial(work, &r, out->law));
     prefix *stack;
     LBI_ALLOC(&work->arena, stack, count + 1);
@@ -107,7 +107,7 @@ lb_status lbi_supply_lump(lbi_work *work, const lbi_supply *one, size_t count, s
             LBI_TRY(extend(work, &r, sources - 1, &stack[sources - 1]));
         }
         const prefix *all = &stack[count];
-        LBI_TRY(lbi_supply_append_row(work, out, all->state, all->table, all->width));
+        LBI_TRY(lbi_dbmap_append_row(work, out, all->state, all->table, all->width));
         for (changed = count; changed > 0 && stack[changed].phase + 1 == one->phases;)
             changed--;
         stack[changed].phase++;

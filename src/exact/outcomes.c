@@ -1,8 +1,8 @@
 /* One slot of one source. A Poisson law spans more than a double can hold, so it is pieced together
  * from kernels at several tilts, each of which holds one stretch of it. */
-#include "exact/supply.h"
+#include "exact/traffic.h"
 
-#define CUT 1e-120
+#define CUT 1e-120    /* A product of two such still fits a double. */
 #define OVERLAP 100.0 /* The most that the log generating function may bend between two tilts. */
 
 typedef struct {
@@ -76,7 +76,7 @@ static lb_status add_side(lbi_work *work, pieces *p, double sign) {
     return p->starved ? LBI_NO_MEMORY() : LB_OK;
 }
 
-static lb_status piece_together(lbi_work *work, pieces *p, lbi_supply *out) {
+static lb_status piece_together(lbi_work *work, pieces *p, lbi_sparse_dbmap *out) {
     size_t row = p->phases * p->width;
     LBI_ALLOC(&work->arena, p->table, p->phases * row);
     LBI_ALLOC(&work->arena, p->weight, p->phases * row);
@@ -86,27 +86,27 @@ static lb_status piece_together(lbi_work *work, pieces *p, lbi_supply *out) {
     LBI_TRY(add_side(work, p, 1));
     LBI_TRY(add_side(work, p, -1));
     for (size_t from = 0; from < p->phases; from++)
-        LBI_TRY(lbi_supply_append_row(work, out, from, p->table + from * row, p->width));
+        LBI_TRY(lbi_dbmap_append_row(work, out, from, p->table + from * row, p->width));
     return LB_OK;
 }
 
-static lb_status copy_kernel(lbi_work *work, const pieces *p, lbi_supply *out) {
+static lb_status copy_kernel(lbi_work *work, const pieces *p, lbi_sparse_dbmap *out) {
     lbi_kernel kernel;
     LBI_TRY(lbi_source_kernel(p->source, 0, LBI_FORWARD, 0, &work->arena, &kernel));
     for (const lbi_move *move = kernel.moves; move < kernel.moves + kernel.count; move++) {
         size_t from = p->index[move->from], to = p->index[move->to];
         lbi_step step = {(uint32_t)from, (uint32_t)to, (int32_t)move->cells, 0, lbi_x(move->p)};
         if (from != SIZE_MAX && to != SIZE_MAX)
-            LBI_TRY(lbi_supply_append(work, out, step));
+            LBI_TRY(lbi_dbmap_append(work, out, step));
     }
     return LB_OK;
 }
 
-lb_status lbi_supply_of_source(lbi_work *work, const lb_source *source, size_t most,
-                               lbi_supply *out) {
+lb_status lbi_dbmap_of_source(lbi_work *work, const lb_source *source, size_t most,
+                              lbi_sparse_dbmap *out) {
     pieces p = {.source = source, .width = most + 1};
     LBI_ALLOC(&work->arena, p.index, source->phases);
-    LBI_TRY(lbi_supply_new(work, lbi_live_phases(source), 64, out));
+    LBI_TRY(lbi_dbmap_new(work, lbi_live_phases(source), 64, out));
     for (size_t i = 0; i < source->phases; i++) {
         p.index[i] = source->stationary[i] > 0 ? p.phases++ : SIZE_MAX;
         if (source->stationary[i] > 0)

@@ -5,8 +5,8 @@
 
 #include <string.h>
 
-#define TILE ((size_t)256)
-#define TRUSTED 0x1p64 /* A dropped term is below 1, and a tile has 2^8 terms. */
+#define TILE ((size_t)256) /* Three tiles of doubles stay near the second-level cache. */
+#define TRUSTED 0x1p64     /* A dropped term is below 1, and a tile has 2^8 terms. */
 
 /* A row or column, divided by a bound on its entries and multiplied by 2^500. */
 typedef struct {

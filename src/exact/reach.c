@@ -1,10 +1,10 @@
 /* Where an endless or very long law of cells may stop.
  *
- * Long climbs follow the law tilted by the decay rate. A slot is left out only if Chernoff's bound
- * puts it e^-50 below that law in every phase, and lower again by all that a climb can waste: the
+ * Long ascents follow the law tilted by the decay rate. A slot is left out only if Chernoff's bound
+ * puts it e^-50 below that law in every phase, and lower again by all that an ascent can waste: the
  * overshoot of one slot, and the wait for the rarest phase. A small queue needs no more tilt than
  * fills it in one slot. */
-#include "exact/supply.h"
+#include "exact/traffic.h"
 #include "twist/decay.h"
 
 #define DEPTH 50

@@ -5,7 +5,7 @@
 #ifndef LBI_SHAPE_H
 #define LBI_SHAPE_H
 
-#include "exact/supply.h"
+#include "exact/traffic.h"
 #include "queue/bucket.h"
 
 /* A class that has traffic, or a run of unbounded ones, which act as one on those below. */
@@ -43,10 +43,6 @@ lb_status lbi_shape_of(const lb_model *model, bool episodes, lbi_arena *arena, l
 
 /* Makes the lane before the last part of the last; both must be unbounded. */
 void lbi_shape_merge_last(lbi_shape *shape);
-
-/* Sizes the lanes and picks the level. Any other unbounded lane is cut off where its tail has
- * fallen by e^-depth. */
-lb_status lbi_shape_settle(lbi_shape *shape, double depth);
 
 size_t lbi_shape_endless_lanes(const lbi_shape *shape);
 

@@ -3,7 +3,7 @@
 #include "exact/cost.h"
 
 static lb_status find_rows(lbi_sweep *s) {
-    const lbi_supply *moves = &s->walk->moves;
+    const lbi_sparse_dbmap *moves = &s->walk->moves;
     lbi_bucket bucket = s->walk->shape->bucket;
     int64_t *rises;
     LBI_ALLOC(&s->work->arena, rises, s->phases);
@@ -50,7 +50,7 @@ lb_status lbi_sweep_new(lbi_work *work, const lbi_lattice *walk, int64_t top, lb
     LBI_TRY(new_sheet(work, s->phases, states + exits, &s->bottom));
     s->front.moves = lbi_part(s->sheet.moves, states, states, s->rows, exits);
     s->front.accumulator = lbi_rows(s->sheet.accumulator, states, s->rows);
-    return lbi_passage_new(work, states, exits, &s->passage);
+    return lbi_censoring_new(work, states, exits, &s->censoring);
 }
 
 lb_status lbi_sweep_step(lbi_sweep *s, size_t levels) {
@@ -61,18 +61,18 @@ lb_status lbi_sweep_step(lbi_sweep *s, size_t levels) {
     LBI_TRY(lbi_lay_levels(s, levels, sheet));
     s->visits = lbi_part(sheet.moves, 0, 0, states, states);
     s->entries = lbi_part(sheet.moves, states, 0, s->rows, states);
-    LBI_TRY(lbi_passage_solve(s->work, &s->passage, s->visits,
-                              lbi_part(sheet.moves, 0, states, states, exits),
-                              lbi_rows(sheet.accumulator, 0, states)));
+    LBI_TRY(lbi_censoring_solve(s->work, &s->censoring, s->visits,
+                                lbi_part(sheet.moves, 0, states, states, exits),
+                                lbi_rows(sheet.accumulator, 0, states)));
     s->cut -= (int64_t)levels;
     size_t rows = s->rows;
     while (!s->whole_front && rows && s->state_of[rows - 1] / s->phases >= (uint64_t)s->cut)
         rows--;
     lbi_dense entries = lbi_rows(s->entries, 0, rows);
     LBI_TRY(lbi_dense_add_product(s->work, lbi_rows(s->front.moves, 0, rows), entries,
-                                  lbi_rows(s->passage.exits, 0, states)));
+                                  lbi_rows(s->censoring.exits, 0, states)));
     return lbi_dense_add_product(s->work, lbi_rows(s->front.accumulator, 0, rows), entries,
-                                 lbi_rows(s->passage.accumulator, 0, states));
+                                 lbi_rows(s->censoring.accumulator, 0, states));
 }
 
 static lb_status step_down_to(lbi_sweep *s, int64_t cut) {
@@ -95,7 +95,7 @@ lb_status lbi_sweep_descend(lbi_sweep *s, int64_t cut) {
     for (size_t k = 0; k < 3; k++) {
         if (stops[k] < cut || stops[k] >= s->cut)
             continue;
-        LBI_TRY(lbi_sweep_leap(s, stops[k]));
+        LBI_TRY(lbi_sweep_reduce(s, stops[k]));
         LBI_TRY(step_down_to(s, stops[k]));
     }
     return LB_OK;
@@ -103,7 +103,7 @@ lb_status lbi_sweep_descend(lbi_sweep *s, int64_t cut) {
 
 /* Moves each column to the phase of level 0 in which it lands. */
 static lb_status land(lbi_sweep *s, lbi_dense moves, lbi_dense accumulator) {
-    lbi_dense landed = lbi_part(s->passage.spare, 0, 0, s->phases, s->phases);
+    lbi_dense landed = lbi_part(s->censoring.spare, 0, 0, s->phases, s->phases);
     LBI_TRY(lbi_dense_clear(s->work, landed));
     for (size_t column = 0; column < moves.columns; column++) {
         bool ends_episode;
@@ -125,13 +125,13 @@ lb_status lbi_sweep_close(lbi_sweep *s, lbi_xreal averages[LBI_REWARDS]) {
     s->visits = lbi_columns(sheet.moves, 0, s->phases);
     s->entries = lbi_rows(s->visits, 0, 0);
     LBI_TRY(land(s, sheet.moves, sheet.accumulator));
-    LBI_TRY(lbi_passage_solve(s->work, &s->passage, s->visits, lbi_columns(s->visits, 0, 0),
-                              sheet.accumulator));
+    LBI_TRY(lbi_censoring_solve(s->work, &s->censoring, s->visits, lbi_columns(s->visits, 0, 0),
+                                sheet.accumulator));
     for (size_t r = 0; r < LBI_REWARDS; r++) {
         averages[r] = LBI_XZERO;
         for (size_t i = 0; i < s->walk->sources; i++)
             lbi_xaccumulate(&averages[r], s->walk->moves.law[i],
-                            lbi_get(s->passage.accumulator, i, LBI_AVERAGES + r));
+                            lbi_get(s->censoring.accumulator, i, LBI_AVERAGES + r));
     }
     return LB_OK;
 }

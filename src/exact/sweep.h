@@ -7,8 +7,8 @@
 #ifndef LBI_SWEEP_H
 #define LBI_SWEEP_H
 
+#include "exact/censoring.h"
 #include "exact/lattice.h"
-#include "exact/passage.h"
 
 #define LBI_NO_ROW UINT32_MAX
 
@@ -29,11 +29,11 @@ typedef struct {
     lbi_sheet sheet, front;      /* The front is the lower right of the sheet. */
     lbi_sheet bottom;
     lbi_dense pattern; /* The moves of a full step away from the top, once known. */
-    lbi_passage passage;
+    lbi_censoring censoring;
     /* Of the latest step: the visits among its states, and the ways in from the front's rows. */
     lbi_dense visits, entries;
     double uses; /* How often a descent of one length is expected; contents are wrong above 1. */
-    struct lbi_leap *leap;
+    struct lbi_reduction *reduction;
 } lbi_sweep;
 
 /* Starts above `top`, which for an unbounded walk is where cells are made to spill. */
@@ -43,7 +43,7 @@ lb_status lbi_sweep_new(lbi_work *work, const lbi_lattice *walk, int64_t top, lb
 /* Eliminates from 1 to `together` levels. */
 lb_status lbi_sweep_step(lbi_sweep *sweep, size_t levels);
 
-/* Moves the cut down to `cut` by steps and leaps. */
+/* Moves the cut down to `cut` by steps and logarithmic reduction. */
 lb_status lbi_sweep_descend(lbi_sweep *sweep, int64_t cut);
 
 /* Takes the level below the cut as the bottom and gives the long-run average of each reward, from
@@ -52,7 +52,7 @@ lb_status lbi_sweep_close(lbi_sweep *sweep, lbi_xreal averages[LBI_REWARDS]);
 
 /* Moves the cut towards `cut` by doubling, if that pays. No cell may be lost on the levels between,
  * and all or none of them must be asked about. */
-lb_status lbi_sweep_leap(lbi_sweep *sweep, int64_t cut);
+lb_status lbi_sweep_reduce(lbi_sweep *sweep, int64_t cut);
 
 /* Fill a sheet with the front and with the steps that touch the next levels, or leave the last. */
 lb_status lbi_lay_levels(lbi_sweep *sweep, size_t levels, lbi_sheet sheet);

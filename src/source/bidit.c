@@ -23,6 +23,10 @@ typedef struct {
 static lb_status imbalance(void *context, double g, double *value) {
     const root_problem *problem = context;
     const bidit *b = problem->source;
+    if (g > LBI_MAX_TILT && b->p_off == 1) {
+        *value = 2 * g - lbi_log(b->p_on) - problem->log_mgf_of_cell;
+        return LB_OK;
+    }
     double growth = lbi_expm1(g), wait = -(double)(b->spacing - 1) * g;
     if (b->p_off > 0 && growth + b->p_on <= 0) {
         *value = -INFINITY;
@@ -50,8 +54,12 @@ static lb_status log_root(const bidit *b, double tilt, double *g) {
         *g = log_mgf / (double)b->spacing;
         return LB_OK;
     }
-    if (b->spacing == 1 && tilt > 0) {
-        double excess = b->p_cell * lbi_expm1(tilt);
+    if (log_mgf > LBI_MAX_TILT && b->p_off < 1) {
+        *g = log_mgf + lbi_log1p(-b->p_off); /* The off phase no longer shows. */
+        return LB_OK;
+    }
+    if (b->spacing == 1 && tilt > 0 && log_mgf <= LBI_MAX_TILT) {
+        double excess = b->p_cell > 1 ? lbi_expm1(log_mgf) : b->p_cell * lbi_expm1(tilt);
         double middle = b->p_on + b->p_off - excess * (1 - b->p_off);
         *g = lbi_log1p(larger_root(middle, b->p_on * excess));
         return LB_OK;
@@ -64,6 +72,8 @@ static lb_status log_root(const bidit *b, double tilt, double *g) {
 static double log_off_ratio(const bidit *b, double tilt, double g) {
     if (b->p_off == 0 && lbi_expm1(g) + b->p_on <= 0)
         return 0; /* The off phase never occurs, and has no entry of its own. */
+    if (g > LBI_MAX_TILT)
+        return lbi_log(b->p_on) - g;
     if (b->p_off == 0 || lbi_expm1(g) > -b->p_on / 2)
         return lbi_log(off_ratio(b, g));
     double whole = g - lbi_tilt_coin(b->p_cell, tilt).log_mgf;
@@ -104,8 +114,8 @@ static double edge_weight(const bidit *b, size_t edge) {
 static lbi_edge edge_at(const bidit *b, size_t edge) {
     lbi_edge choices[] = {{OFF, OFF, 0},
                           {OFF, READY, 0},
-                          {READY, OFF, b->p_cell > 0},
-                          {READY, (uint32_t)b->spacing, b->p_cell > 0}};
+                          {READY, OFF, ceil(b->p_cell)},
+                          {READY, (uint32_t)b->spacing, ceil(b->p_cell)}};
     return edge < 4 ? choices[edge] : (lbi_edge){(uint32_t)edge - 2, (uint32_t)edge - 3, 0};
 }
 
@@ -129,9 +139,10 @@ static lb_status kernel(const lb_source *source, double tilt, double cut, lbi_ar
         lbi_edge edge = edge_at(b, k);
         double p = edge_weight(b, k);
         if (edge.from == READY)
-            out->moves[out->count++] = (lbi_move){edge.from, edge.to, 1, p * coin.cell};
-        out->moves[out->count++] =
-            (lbi_move){edge.from, edge.to, 0, edge.from == READY ? p * coin.none : p};
+            out->moves[out->count++] = (lbi_move){edge.from, edge.to, coin.sure + 1, p * coin.cell};
+        out->moves[out->count++] = edge.from == READY
+                                       ? (lbi_move){edge.from, edge.to, coin.sure, p * coin.none}
+                                       : (lbi_move){edge.from, edge.to, 0, p};
     }
     out->row_log[READY] = coin.log_mgf;
     return LB_OK;
@@ -148,9 +159,10 @@ static lb_status twisted(const lb_source *source, double tilt, lb_source **out) 
     double g;
     LBI_TRY(log_root(b, tilt, &g));
     double off = log_off_ratio(b, tilt, g), on = -(double)(b->spacing - 1) * g;
+    lbi_coin coin = lbi_tilt_coin(b->p_cell, tilt);
     bidit twin = {share(lbi_log(b->p_on), lbi_log1p(-b->p_on) + off),
                   share(lbi_log(b->p_off) + off, lbi_log1p(-b->p_off) + on),
-                  lbi_tilt_coin(b->p_cell, tilt).cell, b->spacing};
+                  (double)coin.sure + coin.cell, b->spacing};
     return new_source(out, source->ops, twin);
 }
 
@@ -168,8 +180,8 @@ static void set_rates(lb_source *source, const bidit *b) {
     source->mean = source->stationary[READY] * b->p_cell;
     /* A source that turns off and at once on again emits two slots apart, whatever its spacing. */
     double gap = lbi_min(b->p_off < 1 ? (double)b->spacing : 2, b->p_off > 0 ? 2 : INFINITY);
-    source->peak = source->mean > 0 ? 1 / gap : 0;
-    source->burst = source->mean > 0 ? 1 - source->peak : 0;
+    source->peak = source->mean > 0 ? ceil(b->p_cell) / gap : 0;
+    source->burst = source->mean > 0 ? ceil(b->p_cell) - source->peak : 0;
 }
 
 static lb_status fill(lb_source *source, const void *arguments) {
@@ -196,7 +208,8 @@ static lb_status new_source(lb_source **out, const lbi_source_ops *ops, bidit b)
     LBI_CLEAR(out);
     LBI_TRY(lbi_check_probability("p_on", b.p_on));
     LBI_TRY(lbi_check_probability("p_off", b.p_off));
-    LBI_TRY(lbi_check_probability("p_cell", b.p_cell));
+    LBI_TRY(ops == &onoff_ops ? lbi_check_real("p_cell", b.p_cell, 0, LB_MAX_ONOFF_CELLS)
+                              : lbi_check_probability("p_cell", b.p_cell));
     LBI_TRY(lbi_check_integer("spacing", b.spacing, 1, LB_MAX_SPACING));
     if (b.p_on == 0 && b.p_off == 0)
         return LBI_FAIL(LB_ERR_INVALID, "p_on and p_off are both 0, so the chain is reducible and "

@@ -1,10 +1,10 @@
 #include "source/emission.h"
 
 lbi_coin lbi_tilt_coin(double p_cell, double tilt) {
-    double cell = p_cell * lbi_exp(tilt), total = cell + (1 - p_cell);
-    double excess = p_cell * lbi_expm1(tilt);
-    return (lbi_coin){cell / total, (1 - p_cell) / total,
-                      excess > -0.5 ? lbi_log1p(excess) : lbi_log(total)};
+    double sure = lbi_max(ceil(p_cell) - 1, 0), p = p_cell - sure;
+    double cell = p * lbi_exp(tilt), total = cell + (1 - p), excess = p * lbi_expm1(tilt);
+    return (lbi_coin){(int64_t)sure, cell / total, (1 - p) / total,
+                      sure * tilt + (excess > -0.5 ? lbi_log1p(excess) : lbi_log(total))};
 }
 
 lb_status lbi_too_many_moves(double count) {

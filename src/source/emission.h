@@ -4,8 +4,10 @@
 
 #include "source/source.h"
 
-/* A cell that comes with some probability, tilted. Both outcomes keep their relative accuracy. */
+/* A mean of n + f cells, 0 < f <= 1, tilted: n cells for sure, and one more with probability f.
+ * Both outcomes keep their relative accuracy. */
 typedef struct {
+    int64_t sure;
     double cell, none, log_mgf;
 } lbi_coin;
 

@@ -53,7 +53,8 @@ static void sum_to_one(double *row, size_t phase, size_t phases) {
 }
 
 static lb_status twisted(const lb_source *source, double tilt, lb_source **out) {
-    return lbi_modulated_twist(source, tilt, LB_PARAM_TRANSITION, sum_to_one, out);
+    return lbi_modulated_twist(source, tilt, LB_PARAM_TRANSITION, sum_to_one, lb_source_new_mmpp,
+                               out);
 }
 
 static lb_status fill(lb_source *source, const void *arguments) {

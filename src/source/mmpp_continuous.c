@@ -107,7 +107,8 @@ static void sum_to_zero(double *row, size_t phase, size_t phases) {
 }
 
 static lb_status twisted(const lb_source *source, double tilt, lb_source **out) {
-    return lbi_modulated_twist(source, tilt, LB_PARAM_GENERATOR, sum_to_zero, out);
+    return lbi_modulated_twist(source, tilt, LB_PARAM_GENERATOR, sum_to_zero,
+                               lb_source_new_mmpp_continuous, out);
 }
 
 static lb_status check_row(double *row, size_t phase, size_t phases) {

@@ -13,7 +13,7 @@ lb_status lbi_modulated_fill(lb_source *source, const double *rates, lb_param ma
 
 lb_status lbi_modulated_twist(const lb_source *source, double tilt, lb_param matrix,
                               void (*mend_row)(double *row, size_t phase, size_t phases),
-                              lb_source **out) {
+                              lbi_modulated_new_fn new_source, lb_source **out) {
     size_t n = source->phases;
     lbi_arena arena = {0};
     double *log_right, log_mgf;
@@ -28,8 +28,7 @@ lb_status lbi_modulated_twist(const lb_source *source, double tilt, lb_param mat
         mend_row(twin + i * n, i, n);
     }
     if (status == LB_OK)
-        status = matrix == LB_PARAM_TRANSITION ? lb_source_new_mmpp(out, rates, twin, n)
-                                               : lb_source_new_mmpp_continuous(out, rates, twin, n);
+        status = new_source(out, rates, twin, n);
     lbi_arena_free(&arena);
     return status;
 }

@@ -8,6 +8,9 @@ typedef struct {
     const double *rates, *matrix;
 } lbi_modulated;
 
+typedef lb_status (*lbi_modulated_new_fn)(lb_source **out, const double *rates,
+                                          const double *matrix, size_t phases);
+
 /* Stores the rates, and sets the stationary law of `matrix` and the mean. */
 lb_status lbi_modulated_fill(lb_source *source, const double *rates, lb_param matrix);
 
@@ -15,6 +18,6 @@ lb_status lbi_modulated_fill(lb_source *source, const double *rates, lb_param ma
  * `mend_row`. */
 lb_status lbi_modulated_twist(const lb_source *source, double tilt, lb_param matrix,
                               void (*mend_row)(double *row, size_t phase, size_t phases),
-                              lb_source **out);
+                              lbi_modulated_new_fn new_source, lb_source **out);
 
 #endif

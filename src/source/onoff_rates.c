@@ -2,6 +2,7 @@
 #include "core/error.h"
 
 #include <leakybucket/units.h>
+#include <math.h>
 
 #define ROUNDING 1e-14 /* A contract that is exactly at its limit must pass. */
 
@@ -12,17 +13,20 @@ lb_status lb_source_new_onoff_rates(lb_source **out, double link_rate, double pe
     LBI_TRY(lbi_check_positive("peak", peak));
     LBI_TRY(lbi_check_positive("mean", mean));
     LBI_TRY(lbi_check_positive("burst", burst));
-    if (peak > link_rate)
-        return LBI_FAIL(LB_ERR_INVALID,
-                        "peak is %.15g times the link's rate; a source sends at most a cell in a "
-                        "slot, so lower it or give the link the highest peak as its rate",
-                        peak / link_rate);
+    if (peak > LB_MAX_ONOFF_CELLS * link_rate)
+        return LBI_FAIL(
+            LB_ERR_INVALID,
+            "peak is %.15g times the link's rate, and the limit is %g; check the units of both",
+            peak / link_rate, LB_MAX_ONOFF_CELLS);
     if (mean >= peak)
         return LBI_FAIL(LB_ERR_INVALID,
                         "mean is %.15g times the peak; give a mean below the peak, or use a "
                         "bernoulli source for one that is always on",
                         mean / peak);
     double p_cell = peak / link_rate, p_off = p_cell / burst, p_on = p_off * mean / (peak - mean);
+    /* A rounded ratio must not add the chance of one more cell. */
+    if (fabs(p_cell - round(p_cell)) < ROUNDING * p_cell)
+        p_cell = round(p_cell);
     double worst = p_on > p_off ? p_on : p_off;
     if (worst > 1 + ROUNDING)
         return LBI_FAIL(LB_ERR_INVALID,

@@ -7,7 +7,7 @@
 enum { OUTCOMES = 1 << 16, POOL = 1 << 18, MOST_COLUMNS = 1 << 16, MOST_CELLS = 255 };
 #define MOST_WORK 1.5e6 /* Products for one table: a few milliseconds. */
 #define MOST_WORK_IN_ALL 1.2e7
-#define MOST_BYTES 12e6
+#define MOST_BYTES 12e6  /* Of all the tables of a sampler. */
 #define NEGLIGIBLE 1e-16 /* Far below what a column can resolve. */
 
 typedef struct {

@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-#define MOST_WORK 1e7
+#define MOST_WORK 1e7 /* Edges followed: some 20 ms. */
 
 /* Extends by one slot the most cells that a path ending in each phase can hold, and returns the
  * most over all phases. `best` is followed by as much scratch. */
@@ -47,4 +47,11 @@ lb_status lbi_never_exceeds(const lbi_group *groups, size_t count, double increm
     }
     lbi_arena_free(&arena);
     return LB_OK;
+}
+
+double lbi_burst_work(const lb_model *model) {
+    double cells = 0;
+    for (size_t i = 0; i < model->group_count; i++)
+        cells += (double)model->groups[i].count * model->groups[i].source->burst;
+    return cells * (double)model->queue->increment;
 }

@@ -14,4 +14,7 @@ lb_status lbi_decay_rate(const lbi_group *groups, size_t count, double increment
 lb_status lbi_never_exceeds(const lbi_group *groups, size_t count, double increment, double service,
                             double level, bool *never);
 
+/* The most work that the model's traffic can bring beyond its peak rate. */
+double lbi_burst_work(const lb_model *model);
+
 #endif

@@ -84,8 +84,8 @@ static void same_log(uint64_t seed, const char *what, double got, double want) {
                   (int)seed, what, got, want);
 }
 
-/* A single answer leaps over levels, and a law steps through them all. */
-START_TEST(leaps_agree_with_steps) {
+/* A single answer reduces runs of levels, and a law steps through them all. */
+START_TEST(reductions_agree_with_steps) {
     int checked = 0;
     for (uint64_t seed = 0; seed < MODELS / 3; seed++) {
         lb_model *model = random_model(seed, 900);
@@ -184,7 +184,7 @@ END_TEST
 
 void add_tests(TCase *tests) {
     tcase_add_test(tests, agrees_with_a_dense_solver);
-    tcase_add_test(tests, leaps_agree_with_steps);
+    tcase_add_test(tests, reductions_agree_with_steps);
     tcase_add_test(tests, an_unbounded_queue_is_the_limit_of_finite_ones);
     tcase_add_test(tests, a_curve_agrees_with_its_points);
     tcase_add_test(tests, agrees_with_the_simulator);

@@ -1,8 +1,15 @@
+#include "exact/answer.h"
 #include "sim/answer.h"
 #include "sim/simulating.h"
-#include "sim/single/tank.h"
+#include "sim/single/monitor.h"
 
 #include <leakybucket/solver.h>
+
+static lb_result *solved(const lb_model *model, lbi_question question) {
+    lb_result *exact;
+    OK(lbi_chain_answer(model, question, (lbi_limits){INFINITY, INFINITY, NULL}, &exact));
+    return exact;
+}
 
 START_TEST(matches_the_references) {
     lb_sim *sim = simulator(LB_METHOD_TWIST, 0.03);
@@ -74,17 +81,18 @@ START_TEST(holding_is_the_same_as_stepping) {
         lb_queue *queue =
             bucket((int64_t)lbi_rng_below(&rng, 30), 1 + (int64_t)lbi_rng_below(&rng, 4),
                    1 + (int64_t)lbi_rng_below(&rng, 5));
-        lbi_tank held = {.rule = lbi_bucket_of(queue), .level = (int64_t)lbi_rng_below(&rng, 30)},
-                 stepped = held;
+        lbi_monitor held = {.rule = lbi_bucket_of(queue),
+                            .level = (int64_t)lbi_rng_below(&rng, 30)},
+                    stepped = held;
         for (int stretch = 0; stretch < 8; stretch++) {
             int64_t cells = (int64_t)lbi_rng_below(&rng, 4),
                     slots = (int64_t)lbi_rng_below(&rng, 25);
-            lbi_tank_hold(&held, cells, slots);
+            lbi_monitor_hold(&held, cells, slots);
             while (slots-- > 0)
-                lbi_tank_step(&stepped, cells);
+                lbi_monitor_step(&stepped, cells);
         }
         for (int measure = LBI_LOSS; measure <= LBI_EPISODES; measure++)
-            if (lbi_tank_score(&held, measure) != lbi_tank_score(&stepped, measure))
+            if (lbi_monitor_score(&held, measure) != lbi_monitor_score(&stepped, measure))
                 ck_abort_msg("trial %d, measure %d", trial, measure);
         lb_queue_free(queue);
     }
@@ -98,6 +106,25 @@ START_TEST(the_mean_matches_pollaczek_and_khinchine) {
     OK(lb_sim_mean(sim, model, &mean));
     AGREES(mean, 0.8 * 0.8 / (2 * 0.2));
     lb_result_free(mean);
+    lb_model_free(model);
+    lb_sim_free(sim);
+}
+END_TEST
+
+/* Without the bursts the mean would be 0.225; with them it is above 1. */
+START_TEST(a_rare_phase_is_sampled_or_named) {
+    lb_sim *sim = simulator(LB_METHOD_CRUDE, _i ? 0.2 : 0.01);
+    lb_model *model = with(model_of(buffer(100000, 1), bernoulli(0.3), 2),
+                           _i ? onoff(5e-6, 2e-3, 1) : onoff(1e-10, 1e-5, 1), 1);
+    lb_result *mean, *exact = solved(model, (lbi_question){LBI_MEAN, 0});
+    OK(lb_sim_mean(sim, model, &mean));
+    if (_i)
+        AGREES(mean, lb_result_value(exact));
+    else
+        ck_assert(warns(mean, LB_WARN_RARE_PHASE) &&
+                  strstr(lb_result_warning_text(mean, 0), "sources[1]"));
+    lb_result_free(mean);
+    lb_result_free(exact);
     lb_model_free(model);
     lb_sim_free(sim);
 }
@@ -262,7 +289,7 @@ START_TEST(one_pass_serves_every_capacity) {
 END_TEST
 
 /* Barriers closer than a jump are swept; others are climbed one by one. */
-START_TEST(crowded_barriers_agree_with_single_runs) {
+START_TEST(populationed_barriers_agree_with_single_runs) {
     enum { POINTS = 60 };
     lb_sim *sim = simulator(LB_METHOD_TWIST, 0.003);
     lb_model *model = (_i ? table9 : model_one)(buffer(LB_UNBOUNDED, 1));
@@ -291,6 +318,7 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, twisted_and_plain_runs_agree, 0, 27);
     tcase_add_test(tests, holding_is_the_same_as_stepping);
     tcase_add_test(tests, the_mean_matches_pollaczek_and_khinchine);
+    tcase_add_loop_test(tests, a_rare_phase_is_sampled_or_named, 0, 2);
     tcase_add_test(tests, the_logarithm_holds_below_a_double);
     tcase_add_test(tests, rare_heavy_weights_are_waited_for);
     tcase_add_test(tests, a_loose_forecast_does_not_mislead);
@@ -300,5 +328,5 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, rare_jitter_is_found_without_a_decay_rate);
     tcase_add_test(tests, shapers_and_top_classes_are_buffers);
     tcase_add_test(tests, one_pass_serves_every_capacity);
-    tcase_add_loop_test(tests, crowded_barriers_agree_with_single_runs, 0, 2);
+    tcase_add_loop_test(tests, populationed_barriers_agree_with_single_runs, 0, 2);
 }

@@ -12,7 +12,7 @@
 
 typedef struct {
     const lbi_job *job;
-    lbi_crowd crowd;
+    lbi_fluid_traffic traffic;
     double level;
     double decay_rate; /* Infinite if there is none. */
 } lbi_fluid_task;
@@ -27,9 +27,9 @@ lb_status lbi_prepare_fluid_steady(const lbi_fluid_task *task, lbi_estimator *es
  * level; infinite in a regulator's second region, or without a decay rate. */
 double lbi_fluid_steady_spread(const lbi_fluid_task *task);
 
-/* A mixture of twists, each aimed at overflow after a given time. TOO_LARGE if their tables would
+/* A mixture of twists, each tilted for overflow after a given time. TOO_LARGE if their tables would
  * be. */
-lb_status lbi_prepare_fluid_aimed(const lbi_fluid_task *task, lbi_estimator *estimator);
+lb_status lbi_prepare_fluid_horizons(const lbi_fluid_task *task, lbi_estimator *estimator);
 
 /* Reports one tilt for all the model's sources, or the critical one where that is lower. */
 lb_status lbi_fluid_report_tilt(const lbi_job *job, double tilt, lbi_estimator *estimator);

@@ -2,33 +2,33 @@
 #ifndef LBI_FLUID_MIXTURE_H
 #define LBI_FLUID_MIXTURE_H
 
-#include "sim/fluid/aims.h"
+#include "sim/fluid/operating_points.h"
 
-/* The guides of all the groups at one tilt, by the steps left to the horizon. */
+/* The importance functions of all the groups at one tilt, by the steps left to the horizon. */
 typedef struct {
     double tilt;
-    lbi_grid *grids;
+    lbi_deficit_grid *grids;
     lbi_pair **rows;  /* For each group, its kept rows. */
     double *log_mgfs; /* Of the lead over that many steps. */
-} lbi_chart;
+} lbi_importance_table;
 
 typedef struct {
-    const lbi_chart *chart;
+    const lbi_importance_table *table;
     size_t steps;
     double log_share; /* Of the mixture. */
-} lbi_horizon;
+} lbi_fluid_horizon;
 
 typedef struct {
     const lbi_fluid_task *task;
-    double step, tilt, log_bound; /* The last two are the best aim's. */
+    double step, tilt, log_bound; /* The last two are the best point's. */
     size_t cells;
     size_t *row_of; /* By steps left. Rows change slowly far from a horizon, so fewer are kept. */
-    lbi_horizon *horizons; /* In order of steps. */
-    double *cumulative;    /* Their shares. */
+    lbi_fluid_horizon *horizons; /* In order of steps. */
+    double *cumulative;          /* Their shares. */
     size_t count;
 } lbi_fluid_mixture;
 
-/* TOO_LARGE if the guides would take too much time or memory. */
+/* TOO_LARGE if the importance functions would take too much time or memory. */
 lb_status lbi_fluid_mixture_init(lbi_fluid_mixture *x, const lbi_fluid_task *task);
 
 #endif

@@ -31,16 +31,16 @@ lbi_motion lbi_motion_of(lbi_fluid f, int64_t count, lbi_direction direction) {
     return m;
 }
 
-lb_status lbi_crowd_init(lbi_crowd *crowd, const lbi_fluid_mix *mix, lbi_direction direction,
-                         lbi_arena *arena) {
-    *crowd = (lbi_crowd){.mix = *mix, .count = mix->count};
-    LBI_ALLOC(arena, crowd->motions, mix->count);
+lb_status lbi_fluid_traffic_init(lbi_fluid_traffic *traffic, const lbi_fluid_mix *mix,
+                                 lbi_direction direction, lbi_arena *arena) {
+    *traffic = (lbi_fluid_traffic){.mix = *mix, .count = mix->count};
+    LBI_ALLOC(arena, traffic->motions, mix->count);
     double regulators = 0;
     for (size_t g = 0; g < mix->count; g++) {
-        lbi_motion *m = &crowd->motions[g];
+        lbi_motion *m = &traffic->motions[g];
         *m = lbi_motion_of(mix->groups[g].fluid, mix->groups[g].count, direction);
-        crowd->sources += (double)m->count;
-        crowd->jump_rate +=
+        traffic->sources += (double)m->count;
+        traffic->jump_rate +=
             2 * (double)m->count * lbi_fluid_on_share(&m->fluid) * m->fluid.off_rate;
         regulators += m->regulated ? (double)m->count : 0;
     }
@@ -49,12 +49,12 @@ lb_status lbi_crowd_init(lbi_crowd *crowd, const lbi_fluid_mix *mix, lbi_directi
                         "the model has %.0f regulated sources, and the simulator takes %d; lower "
                         "the count, or use the cde approximation",
                         regulators, MOST_REGULATORS);
-    crowd->regulators = (size_t)regulators;
+    traffic->regulators = (size_t)regulators;
     return LB_OK;
 }
 
 typedef struct {
-    const lbi_crowd *crowd;
+    const lbi_fluid_traffic *traffic;
     double level, log_chance;
 } chernoff;
 
@@ -62,9 +62,10 @@ typedef struct {
  * to the first bound as far as the critical tilt, and the rest to the second. */
 static lb_status span_at(void *context, double log_tilt, double *span) {
     const chernoff *c = context;
-    double tilt = lbi_exp(log_tilt), fall = tilt * c->crowd->mix.threshold;
+    double tilt = lbi_exp(log_tilt), fall = tilt * c->traffic->mix.threshold;
     double height = -c->log_chance - tilt * c->level;
-    for (const lbi_motion *m = c->crowd->motions; m < c->crowd->motions + c->crowd->count; m++) {
+    for (const lbi_motion *m = c->traffic->motions; m < c->traffic->motions + c->traffic->count;
+         m++) {
         const lbi_fluid *f = &m->fluid;
         double first = lbi_min(tilt, lbi_fluid_critical_tilt(f)), count = (double)m->count;
         fall -= count * (lbi_fluid_input_log_mgf(f, first) + (tilt - first) * f->rate);
@@ -78,16 +79,16 @@ static lb_status span_at(void *context, double log_tilt, double *span) {
     return LB_OK;
 }
 
-lb_status lbi_crowd_memory(const lbi_crowd *crowd, double decay_rate, double level,
-                           double log_chance, double *span) {
+lb_status lbi_fluid_traffic_memory(const lbi_fluid_traffic *traffic, double decay_rate,
+                                   double level, double log_chance, double *span) {
     double guess = decay_rate / 2, most = decay_rate;
     if (isinf(decay_rate)) {
-        guess = crowd->jump_rate / crowd->mix.service;
+        guess = traffic->jump_rate / traffic->mix.service;
         most = guess * 1e12;
     }
     lbi_search search = {lbi_log(guess) - 30, lbi_log(most), lbi_log(guess), 0.3, 0};
     lbi_point best;
-    LBI_TRY(lbi_minimize(span_at, &(chernoff){crowd, level, log_chance}, search, &best));
+    LBI_TRY(lbi_minimize(span_at, &(chernoff){traffic, level, log_chance}, search, &best));
     *span = best.value;
     return LB_OK;
 }

@@ -33,16 +33,16 @@ typedef struct {
     size_t count, regulators;
     double sources;
     double jump_rate; /* Changes of phase in unit time, on average. */
-} lbi_crowd;
+} lbi_fluid_traffic;
 
 lbi_motion lbi_motion_of(lbi_fluid fluid, int64_t count, lbi_direction direction);
 
-lb_status lbi_crowd_init(lbi_crowd *crowd, const lbi_fluid_mix *mix, lbi_direction direction,
-                         lbi_arena *arena);
+lb_status lbi_fluid_traffic_init(lbi_fluid_traffic *traffic, const lbi_fluid_mix *mix,
+                                 lbi_direction direction, lbi_arena *arena);
 
 /* A time after which the arrivals have a chance below e^log_chance of being `level` ahead of the
  * service, by Chernoff's bound. `decay_rate` is infinite if there is none. */
-lb_status lbi_crowd_memory(const lbi_crowd *crowd, double decay_rate, double level,
-                           double log_chance, double *span);
+lb_status lbi_fluid_traffic_memory(const lbi_fluid_traffic *traffic, double decay_rate,
+                                   double level, double log_chance, double *span);
 
 #endif

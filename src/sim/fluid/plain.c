@@ -2,11 +2,14 @@
  * waits until the buffer has forgotten that, and then measures. */
 #include "sim/fluid/methods.h"
 
-#define WINDOWS_PER_WARM_UP 5
+#include "source/rare_phase.h"
+
+#define WINDOWS_PER_WARM_UP 5 /* A sixth of the time then goes to warming up. */
+#define MOST_CHANGES 1e6      /* To which a run is lengthened to meet a rare phase. */
 
 typedef struct {
     const lbi_fluid_task *task;
-    lbi_grid *grids;
+    lbi_deficit_grid *grids;
     double step, warm_up, window;
     double unit, log_scale; /* A replicate's y is its integral over this unit. */
 } plan;
@@ -21,9 +24,9 @@ static const lbi_pair flat[] = {{1, 1}, {1, 1}};
 static lb_status worker_new(const void *context, lbi_arena *arena, void **worker) {
     const plan *p = context;
     lbi_fluid_walk *walk;
-    LBI_TRY(lbi_fluid_walk_new(&p->task->crowd, p, 1, arena, &walk));
-    for (size_t g = 0; g < p->task->crowd.count; g++)
-        walk->steering[g] = (lbi_steering){&p->grids[g], flat, flat};
+    LBI_TRY(lbi_fluid_walk_new(&p->task->traffic, p, 1, arena, &walk));
+    for (size_t g = 0; g < p->task->traffic.count; g++)
+        walk->importance[g] = (lbi_importance_step){&p->grids[g], flat, flat};
     *worker = walk;
     return LB_OK;
 }
@@ -47,7 +50,7 @@ static void end_episode(buffer *b, lbi_tally *tally) {
 /* Follows the latest step, measuring unless `tally` is NULL. */
 static void follow(lbi_fluid_walk *walk, buffer *b, lbi_tally *tally) {
     const plan *p = walk->plan;
-    double slope = walk->rate - walk->crowd->mix.threshold, time = 0;
+    double slope = walk->rate - walk->traffic->mix.threshold, time = 0;
     lbi_fluid_walk_sort(walk);
     for (size_t i = 0; i <= walk->change_count; i++) {
         double until = i < walk->change_count ? walk->changes[i].time : walk->span;
@@ -81,33 +84,46 @@ static lb_status run_block(void *worker, lbi_block *block) {
 
 /* The start must matter far less than the event itself, if that is common enough to be seen. */
 static lb_status warm_up_time(const lbi_fluid_task *task, double *span) {
-    const lbi_crowd *crowd = &task->crowd;
+    const lbi_fluid_traffic *traffic = &task->traffic;
     double longest, slowest = INFINITY;
-    for (size_t g = 0; g < crowd->count; g++)
-        slowest =
-            lbi_min(slowest, crowd->motions[g].fluid.on_rate + crowd->motions[g].fluid.off_rate);
-    LBI_TRY(lbi_crowd_memory(crowd, task->decay_rate, 0, -30, &longest));
+    for (size_t g = 0; g < traffic->count; g++)
+        slowest = lbi_min(slowest,
+                          traffic->motions[g].fluid.on_rate + traffic->motions[g].fluid.off_rate);
+    LBI_TRY(lbi_fluid_traffic_memory(traffic, task->decay_rate, 0, -30, &longest));
     *span = longest;
     if (isinf(task->decay_rate))
         return LB_OK;
-    LBI_TRY(lbi_crowd_memory(crowd, task->decay_rate, 0, -9 - task->decay_rate * task->level / 2,
-                             span));
+    LBI_TRY(lbi_fluid_traffic_memory(traffic, task->decay_rate, 0,
+                                     -9 - task->decay_rate * task->level / 2, span));
     *span = lbi_min(*span + 2 / slowest, longest);
     return LB_OK;
 }
 
+static lb_status allow_for_rare_phases(plan *p, lb_result *draft) {
+    const lb_model *model = p->task->job->model;
+    double needed;
+    size_t group;
+    LBI_TRY(lbi_time_to_meet_phases(model->groups, model->group_count, LBI_FEWEST_RUNS, &needed,
+                                    &group));
+    needed /= LBI_FEWEST_RUNS;
+    if (needed * p->task->traffic.jump_rate < MOST_CHANGES)
+        p->window = lbi_max(p->window, floor(needed / p->step) + 1);
+    return lbi_warn_of_rare_phase(model->groups, model->group_count, LBI_FEWEST_RUNS,
+                                  LBI_FEWEST_RUNS * p->window * p->step, draft);
+}
+
 lb_status lbi_prepare_fluid_plain(const lbi_fluid_task *task, lbi_estimator *estimator) {
-    const lbi_crowd *crowd = &task->crowd;
+    const lbi_fluid_traffic *traffic = &task->traffic;
     lbi_arena *arena = task->job->arena;
     plan *p;
     LBI_ALLOC(arena, p, 1);
-    LBI_ALLOC(arena, p->grids, crowd->count);
-    for (size_t g = 0; g < crowd->count; g++)
-        LBI_TRY(lbi_grid_init(&p->grids[g], &crowd->motions[g], 1, 1, arena));
-    double span, changes = 16 + (double)(crowd->count + crowd->regulators) / 2;
+    LBI_ALLOC(arena, p->grids, traffic->count);
+    for (size_t g = 0; g < traffic->count; g++)
+        LBI_TRY(lbi_deficit_grid_init(&p->grids[g], &traffic->motions[g], 1, 1, arena));
+    double span, changes = 16 + (double)(traffic->count + traffic->regulators) / 2;
     LBI_TRY(warm_up_time(task, &span));
     p->task = task;
-    p->step = changes / crowd->jump_rate;
+    p->step = changes / traffic->jump_rate;
     p->warm_up = ceil(span / p->step);
     if (!(p->warm_up < 1e15))
         return LBI_FAIL(LB_ERR_TOO_LARGE,
@@ -115,17 +131,18 @@ lb_status lbi_prepare_fluid_plain(const lbi_fluid_task *task, lbi_estimator *est
                         "simulate; lower the load, or use the exact method",
                         span);
     p->window = ceil(lbi_max(WINDOWS_PER_WARM_UP * p->warm_up, LBI_FLUID_BLOCK_WORK / changes / 2));
+    LBI_TRY(allow_for_rare_phases(p, &estimator->draft));
     bool tail = task->job->question.measure == LBI_TAIL;
-    double size = tail ? 1 : crowd->mix.service / crowd->jump_rate;
+    double size = tail ? 1 : traffic->mix.service / traffic->jump_rate;
     p->unit = size * p->window * p->step;
     p->log_scale = lbi_log(size);
     estimator->plan = p;
     estimator->worker_new = worker_new;
     estimator->run_block = run_block;
     estimator->log_scales = &p->log_scale;
-    estimator->log_ceiling =
-        tail ? 0
-             : lbi_log((crowd->mix.peak - crowd->mix.service) * (p->warm_up + p->window) * p->step);
+    estimator->log_ceiling = tail ? 0
+                                  : lbi_log((traffic->mix.peak - traffic->mix.service) *
+                                            (p->warm_up + p->window) * p->step);
     estimator->draft.method = LB_METHOD_CRUDE;
     lbi_result_explain(&estimator->draft,
                        "Simulated the fluid plainly, in independent runs that each warm up for a "

@@ -8,29 +8,18 @@
 #define FAST_SPREAD 3.0
 #define SOUND_SPREAD 6.0
 
-lb_status lbi_fluid_report_tilt(const lbi_job *job, double tilt, lbi_estimator *estimator) {
-    double *tilts;
-    LBI_ALLOC(job->arena, tilts, job->model->group_count);
-    for (size_t i = 0; i < job->model->group_count; i++)
-        tilts[i] = lbi_min(tilt, lb_source_fluid_critical_tilt(job->model->groups[i].source));
-    estimator->tilts = tilts;
-    estimator->draft.method = LB_METHOD_TWIST;
-    estimator->least_effective_size = LBI_FLUID_EFFECTIVE_SIZE;
-    return LB_OK;
-}
-
 static lb_status prepare_twisted(lbi_fluid_task *task, lbi_estimator *estimator) {
-    const lbi_fluid_mix mix = task->crowd.mix;
-    LBI_TRY(lbi_crowd_init(&task->crowd, &mix, LBI_REVERSED, task->job->arena));
+    const lbi_fluid_mix mix = task->traffic.mix;
+    LBI_TRY(lbi_fluid_traffic_init(&task->traffic, &mix, LBI_REVERSED, task->job->arena));
     double spread = lbi_fluid_steady_spread(task);
     if (spread <= FAST_SPREAD)
         return lbi_prepare_fluid_steady(task, estimator);
-    lb_status status = lbi_prepare_fluid_aimed(task, estimator);
+    lb_status status = lbi_prepare_fluid_horizons(task, estimator);
     if (status != LB_ERR_TOO_LARGE)
         return status;
     if (isinf(task->decay_rate)) {
         lbi_result_explain(&estimator->draft, "No twist was found.");
-        LBI_TRY(lbi_crowd_init(&task->crowd, &mix, LBI_FORWARD, task->job->arena));
+        LBI_TRY(lbi_fluid_traffic_init(&task->traffic, &mix, LBI_FORWARD, task->job->arena));
         return lbi_prepare_fluid_plain(task, estimator);
     }
     if (spread > SOUND_SPREAD)
@@ -65,9 +54,9 @@ lb_status lbi_prepare_fluid(const lbi_job *job, void *context, lbi_estimator *es
         estimator->draft.details[LB_DETAIL_DECAY_RATE] = task->decay_rate;
     }
     estimator->worker_end = lbi_fluid_walk_end;
-    task->crowd.mix = mix;
+    task->traffic.mix = mix;
     if (!plain)
         return prepare_twisted(task, estimator);
-    LBI_TRY(lbi_crowd_init(&task->crowd, &mix, LBI_FORWARD, job->arena));
+    LBI_TRY(lbi_fluid_traffic_init(&task->traffic, &mix, LBI_FORWARD, job->arena));
     return lbi_prepare_fluid_plain(task, estimator);
 }

@@ -3,7 +3,7 @@
 
 typedef struct {
     const lbi_fluid_task *task;
-    lbi_steering *steering;
+    lbi_importance_step *importance;
     size_t cells;
     double least_step, most_step, log_scale;
 } plan;
@@ -31,8 +31,8 @@ static double inverse_moment(const lbi_motion *m, double tilt, int power) {
 
 double lbi_fluid_steady_spread(const lbi_fluid_task *task) {
     double spread = 0, tilt = task->decay_rate;
-    for (size_t g = 0; g < task->crowd.count; g++) {
-        const lbi_motion *m = &task->crowd.motions[g];
+    for (size_t g = 0; g < task->traffic.count; g++) {
+        const lbi_motion *m = &task->traffic.motions[g];
         if (tilt >= lbi_fluid_critical_tilt(&m->fluid) * (1 - 1e-9))
             return INFINITY;
         spread += (double)m->count *
@@ -44,9 +44,9 @@ double lbi_fluid_steady_spread(const lbi_fluid_task *task) {
 static lb_status worker_new(const void *context, lbi_arena *arena, void **worker) {
     const plan *p = context;
     lbi_fluid_walk *walk;
-    LBI_TRY(lbi_fluid_walk_new(&p->task->crowd, p, p->cells, arena, &walk));
-    for (size_t g = 0; g < p->task->crowd.count; g++)
-        walk->steering[g] = p->steering[g];
+    LBI_TRY(lbi_fluid_walk_new(&p->task->traffic, p, p->cells, arena, &walk));
+    for (size_t g = 0; g < p->task->traffic.count; g++)
+        walk->importance[g] = p->importance[g];
     *worker = walk;
     return LB_OK;
 }
@@ -54,7 +54,8 @@ static lb_status worker_new(const void *context, lbi_arena *arena, void **worker
 static lb_status run_block(void *worker, lbi_block *block) {
     lbi_fluid_walk *walk = worker;
     const plan *p = walk->plan;
-    double level = p->task->level, steepest = walk->crowd->mix.peak - walk->crowd->mix.threshold;
+    double level = p->task->level,
+           steepest = walk->traffic->mix.peak - walk->traffic->mix.threshold;
     for (walk->work = walk->next_poll = 0; walk->work < LBI_FLUID_BLOCK_WORK;) {
         double log_weight = lbi_fluid_walk_start(walk, &block->rng), lead = 0, crossing = INFINITY;
         while (isinf(crossing)) {
@@ -73,21 +74,21 @@ static lb_status run_block(void *worker, lbi_block *block) {
 }
 
 lb_status lbi_prepare_fluid_steady(const lbi_fluid_task *task, lbi_estimator *estimator) {
-    const lbi_crowd *crowd = &task->crowd;
+    const lbi_fluid_traffic *traffic = &task->traffic;
     lbi_arena *arena = task->job->arena;
     plan *p;
-    lbi_grid *grids;
+    lbi_deficit_grid *grids;
     LBI_ALLOC(arena, p, 1);
-    LBI_ALLOC(arena, p->steering, crowd->count);
-    LBI_ALLOC(arena, grids, crowd->count);
+    LBI_ALLOC(arena, p->importance, traffic->count);
+    LBI_ALLOC(arena, grids, traffic->count);
     p->task = task;
     p->log_scale = -task->decay_rate * task->level;
     double jump_rate = 0;
-    for (size_t g = 0; g < crowd->count; g++) {
-        const lbi_motion *m = &crowd->motions[g];
+    for (size_t g = 0; g < traffic->count; g++) {
+        const lbi_motion *m = &traffic->motions[g];
         lbi_pair *row;
-        LBI_TRY(lbi_steady_guide(m, tilt_of(task, m), arena, &grids[g], &row));
-        p->steering[g] = (lbi_steering){&grids[g], row, row};
+        LBI_TRY(lbi_steady_importance(m, tilt_of(task, m), arena, &grids[g], &row));
+        p->importance[g] = (lbi_importance_step){&grids[g], row, row};
         p->cells = grids[g].cells > p->cells ? grids[g].cells : p->cells;
         double ratio = row->filling / row->other;
         jump_rate +=
@@ -97,7 +98,7 @@ lb_status lbi_prepare_fluid_steady(const lbi_fluid_task *task, lbi_estimator *es
             (double)m->count * (grids[g].shares->other * row->other * lbi_log(row->other) +
                                 (1 - grids[g].shares->other * row->other) * lbi_log(row->filling));
     }
-    double visits = (double)(crowd->count + crowd->regulators);
+    double visits = (double)(traffic->count + traffic->regulators);
     p->least_step = (4 + visits / 2) / jump_rate;
     p->most_step = (500 + 2 * visits) / jump_rate;
     estimator->plan = p;

@@ -3,15 +3,15 @@
 
 #include <stdlib.h>
 
-lb_status lbi_fluid_walk_new(const lbi_crowd *crowd, const void *plan, size_t cells,
+lb_status lbi_fluid_walk_new(const lbi_fluid_traffic *traffic, const void *plan, size_t cells,
                              lbi_arena *arena, lbi_fluid_walk **walk) {
     lbi_fluid_walk *w;
     LBI_ALLOC(arena, w, 1);
-    LBI_ALLOC(arena, w->steering, crowd->count);
-    LBI_ALLOC(arena, w->on, crowd->count);
-    LBI_ALLOC(arena, w->regulators, crowd->regulators);
+    LBI_ALLOC(arena, w->importance, traffic->count);
+    LBI_ALLOC(arena, w->on, traffic->count);
+    LBI_ALLOC(arena, w->regulators, traffic->regulators);
     LBI_ALLOC(arena, w->cumulative, 2 * (cells + 1));
-    w->crowd = crowd;
+    w->traffic = traffic;
     w->plan = plan;
     *walk = w;
     return LB_OK;
@@ -42,9 +42,9 @@ size_t lbi_draw_index(const double *cumulative, size_t count, lbi_rng *rng) {
 }
 
 /* Returns the total weight of the row. */
-static double start_regulators(const lbi_motion *m, const lbi_steering *s, double *cumulative,
-                               lbi_regulator *regulators, lbi_rng *rng) {
-    const lbi_grid *grid = s->grid;
+static double start_regulators(const lbi_motion *m, const lbi_importance_step *s,
+                               double *cumulative, lbi_regulator *regulators, lbi_rng *rng) {
+    const lbi_deficit_grid *grid = s->grid;
     double total = 0, inside = lbi_expm1(-m->decay * grid->width);
     for (size_t i = 0; i <= grid->cells; i++) {
         cumulative[2 * i] = total += grid->shares[i].other * s->before[i].other;
@@ -65,9 +65,9 @@ static double start_regulators(const lbi_motion *m, const lbi_steering *s, doubl
 double lbi_fluid_walk_start(lbi_fluid_walk *walk, lbi_rng *rng) {
     double log_totals = 0;
     lbi_regulator *next = walk->regulators;
-    for (size_t g = 0; g < walk->crowd->count; g++) {
-        const lbi_motion *m = &walk->crowd->motions[g];
-        const lbi_steering *s = &walk->steering[g];
+    for (size_t g = 0; g < walk->traffic->count; g++) {
+        const lbi_motion *m = &walk->traffic->motions[g];
+        const lbi_importance_step *s = &walk->importance[g];
         double on = s->grid->shares->filling * s->before->filling;
         double total = on + s->grid->shares->other * s->before->other;
         if (m->regulated) {
@@ -79,8 +79,8 @@ double lbi_fluid_walk_start(lbi_fluid_walk *walk, lbi_rng *rng) {
         log_totals += (double)m->count * lbi_log(total);
         walk->work += 2 + (double)s->grid->cells / 8;
     }
-    walk->work += 2 * (double)walk->crowd->regulators;
-    return log_totals - lbi_fluid_walk_log_guide(walk);
+    walk->work += 2 * (double)walk->traffic->regulators;
+    return log_totals - lbi_fluid_walk_log_importance(walk);
 }
 
 static void record(lbi_fluid_walk *walk, lbi_change change) {
@@ -98,8 +98,8 @@ static void record(lbi_fluid_walk *walk, lbi_change change) {
 }
 
 static void step_group(lbi_fluid_walk *walk, size_t g, lbi_rng *rng) {
-    const lbi_motion *m = &walk->crowd->motions[g];
-    const lbi_steering *s = &walk->steering[g];
+    const lbi_motion *m = &walk->traffic->motions[g];
+    const lbi_importance_step *s = &walk->importance[g];
     double rise = (s->before->filling + s->after->filling) / (s->before->other + s->after->other);
     double fall = 1 / rise, up = m->leave[LBI_IDLE] * rise, down = m->leave[LBI_FILLING] * fall;
     double off_hazard = up - m->leave[LBI_IDLE], on_hazard = down - m->leave[LBI_FILLING];
@@ -129,12 +129,12 @@ typedef struct {
     double edge; /* The deficit at which its output or phase changes without a jump. */
 } stretch;
 
-static inline stretch stretch_of(const lbi_motion *m, const lbi_steering *s, const lbi_regulator *r,
-                                 double time_left) {
+static inline stretch stretch_of(const lbi_motion *m, const lbi_importance_step *s,
+                                 const lbi_regulator *r, double time_left) {
     double pool = m->fluid.pool, leave = m->leave[r->phase];
     bool filling = r->phase == LBI_FILLING, dry = filling ? r->deficit >= pool : r->deficit > pool;
     double midway = r->deficit + m->speed[r->phase] * time_left / 2;
-    size_t i = r->phase == LBI_IDLE ? 0 : lbi_grid_place(s->grid, midway);
+    size_t i = r->phase == LBI_IDLE ? 0 : lbi_deficit_grid_place(s->grid, midway);
     double fillings = s->before[i].filling + s->after[i].filling;
     double others = s->before[i].other + s->after[i].other;
     double boost = (filling ? others : fillings) / (filling ? fillings : others);
@@ -142,7 +142,7 @@ static inline stretch stretch_of(const lbi_motion *m, const lbi_steering *s, con
                      leave * boost - leave, filling == dry ? (filling ? INFINITY : 0) : pool};
 }
 
-static void step_regulator(lbi_fluid_walk *walk, const lbi_motion *m, const lbi_steering *s,
+static void step_regulator(lbi_fluid_walk *walk, const lbi_motion *m, const lbi_importance_step *s,
                            lbi_regulator *r, lbi_rng *rng) {
     double left = walk->span;
     stretch now = stretch_of(m, s, r, left);
@@ -177,14 +177,14 @@ lb_status lbi_fluid_walk_step(lbi_fluid_walk *walk, double span, lbi_rng *rng) {
     walk->rate = walk->hazard = 0;
     walk->change_count = 0;
     lbi_regulator *next = walk->regulators;
-    for (size_t g = 0; g < walk->crowd->count; g++) {
-        const lbi_motion *m = &walk->crowd->motions[g];
+    for (size_t g = 0; g < walk->traffic->count; g++) {
+        const lbi_motion *m = &walk->traffic->motions[g];
         if (!m->regulated)
             step_group(walk, g, rng);
         for (int64_t i = 0; m->regulated && i < m->count; i++)
-            step_regulator(walk, m, &walk->steering[g], next++, rng);
+            step_regulator(walk, m, &walk->importance[g], next++, rng);
     }
     walk->work +=
-        (double)(walk->change_count + walk->crowd->count) + (double)walk->crowd->regulators / 2;
+        (double)(walk->change_count + walk->traffic->count) + (double)walk->traffic->regulators / 2;
     return walk->out_of_memory ? LBI_NO_MEMORY() : LB_OK;
 }

@@ -4,16 +4,16 @@
 #define LBI_FLUID_WALK_H
 
 #include "sim/estimator.h"
-#include "sim/fluid/guide.h"
+#include "sim/fluid/importance.h"
 
 /* The work, in changes and visits to sources, of a block and between two polls. */
 #define LBI_FLUID_BLOCK_WORK 30000
 
-/* One group's guide during a step: the mean of two rows. */
+/* One group's importance function during a step: the mean of two rows. */
 typedef struct {
-    const lbi_grid *grid;
+    const lbi_deficit_grid *grid;
     const lbi_pair *before, *after;
-} lbi_steering;
+} lbi_importance_step;
 
 typedef struct {
     double time;   /* From the start of the step. */
@@ -28,10 +28,10 @@ typedef struct {
 } lbi_regulator;
 
 typedef struct {
-    const lbi_crowd *crowd;
+    const lbi_fluid_traffic *traffic;
     const void *plan;
-    lbi_steering *steering; /* One for each group; the caller sets them. */
-    int64_t *on;            /* In each group without regulators. */
+    lbi_importance_step *importance; /* One for each group; the caller sets them. */
+    int64_t *on;                     /* In each group without regulators. */
     lbi_regulator *regulators;
     double *cumulative;
 
@@ -44,7 +44,7 @@ typedef struct {
 } lbi_fluid_walk;
 
 /* `cells` is the most of any grid that it will use. `plan` is the caller's. */
-lb_status lbi_fluid_walk_new(const lbi_crowd *crowd, const void *plan, size_t cells,
+lb_status lbi_fluid_walk_new(const lbi_fluid_traffic *traffic, const void *plan, size_t cells,
                              lbi_arena *arena, lbi_fluid_walk **walk);
 
 /* Takes a walk. */
@@ -73,6 +73,6 @@ double lbi_fluid_walk_crossing(lbi_fluid_walk *walk, double level, bool exactly,
 double lbi_fluid_walk_log_ratio(const lbi_fluid_walk *walk, double until);
 
 /* The log of the product of the `before` rows' values at the present states. */
-double lbi_fluid_walk_log_guide(const lbi_fluid_walk *walk);
+double lbi_fluid_walk_log_importance(const lbi_fluid_walk *walk);
 
 #endif

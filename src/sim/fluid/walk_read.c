@@ -3,7 +3,7 @@
 
 #include <stdlib.h>
 
-enum { SHORT_LIST = 48 };
+enum { SHORT_LIST = 48 }; /* Up to here, insertion beats qsort. */
 
 static int by_time(const void *left, const void *right) {
     double a = ((const lbi_change *)left)->time, b = ((const lbi_change *)right)->time;
@@ -27,7 +27,7 @@ void lbi_fluid_walk_sort(lbi_fluid_walk *walk) {
 
 static double first_crossing(lbi_fluid_walk *walk, double room) {
     lbi_fluid_walk_sort(walk);
-    double slope = walk->rate - walk->crowd->mix.threshold, time = 0;
+    double slope = walk->rate - walk->traffic->mix.threshold, time = 0;
     for (size_t i = 0; i <= walk->change_count; i++) {
         double until = i < walk->change_count ? walk->changes[i].time : walk->span;
         if (slope * (until - time) > room)
@@ -40,7 +40,7 @@ static double first_crossing(lbi_fluid_walk *walk, double room) {
 }
 
 double lbi_fluid_walk_crossing(lbi_fluid_walk *walk, double level, bool exactly, double *lead) {
-    const lbi_fluid_mix *mix = &walk->crowd->mix;
+    const lbi_fluid_mix *mix = &walk->traffic->mix;
     double room = lbi_max(level - *lead, 0);
     /* Without its falls the path is convex, so that it is highest at an end. */
     double gain = (walk->rate - mix->threshold) * walk->span, most = gain;
@@ -83,17 +83,18 @@ double lbi_fluid_walk_log_ratio(const lbi_fluid_walk *walk, double until) {
     return hazard - log_of(boosts);
 }
 
-double lbi_fluid_walk_log_guide(const lbi_fluid_walk *walk) {
+double lbi_fluid_walk_log_importance(const lbi_fluid_walk *walk) {
     product values = {1, 0};
     const lbi_regulator *r = walk->regulators;
-    for (size_t g = 0; g < walk->crowd->count; g++) {
-        const lbi_motion *m = &walk->crowd->motions[g];
-        const lbi_steering *s = &walk->steering[g];
+    for (size_t g = 0; g < walk->traffic->count; g++) {
+        const lbi_motion *m = &walk->traffic->motions[g];
+        const lbi_importance_step *s = &walk->importance[g];
         if (!m->regulated)
             values.log_rest += (double)walk->on[g] * lbi_log(s->before->filling) +
                                (double)(m->count - walk->on[g]) * lbi_log(s->before->other);
         for (int64_t i = 0; m->regulated && i < m->count; i++, r++) {
-            lbi_pair p = s->before[r->phase == LBI_IDLE ? 0 : lbi_grid_place(s->grid, r->deficit)];
+            lbi_pair p =
+                s->before[r->phase == LBI_IDLE ? 0 : lbi_deficit_grid_place(s->grid, r->deficit)];
             multiply(&values, r->phase == LBI_FILLING ? p.filling : p.other);
         }
     }

@@ -85,7 +85,7 @@ lb_status lbi_forecast_horizon(lbi_forecast *f, lbi_horizon *horizon) {
     horizon->log_chance = -INFINITY;
     if (!is_possible(f, horizon->slots))
         return LB_OK;
-    /* Aiming half a cell short keeps the tilt finite where every source must give its most. */
+    /* Falling half a cell short keeps the tilt finite where every source must give its most. */
     window_problem problem = {f, horizon->slots, cells_needed(f, horizon->slots) - 0.5, false};
     LBI_TRY(log_bound(&problem, horizon->tilt, &horizon->log_chance));
     if (horizon->log_chance < f->best.log_chance - 2 * LBI_NEGLIGIBLE_DEPTH)

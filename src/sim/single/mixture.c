@@ -69,7 +69,7 @@ static lb_status tabulate_group(const lbi_mixture *m, lbi_component *c, size_t g
     LBI_TRY(lbi_source_kernel(g->source, c->horizon.tilt, m->passage->direction, CUT, job->arena,
                               &kernel));
     LBI_TRY(lbi_chain_init(chain, &kernel, job->arena));
-    double top = -INFINITY, log_rescaled = 0, mean = 0, *row = c->outlooks;
+    double top = -INFINITY, log_rescaled = 0, mean = 0, *row = c->backward;
     for (size_t i = 0; i < phases; i++)
         top = lbi_max(top, kernel.row_log[i]);
     for (size_t i = 0; i < phases; i++) {
@@ -93,11 +93,11 @@ static lb_status tabulate_group(const lbi_mixture *m, lbi_component *c, size_t g
 static lb_status tabulate(const lbi_mixture *m, lbi_component *c, const lbi_job *job) {
     LBI_ALLOC(job->arena, c->chains, m->passage->group_count);
     LBI_ALLOC(job->arena, c->start, m->phases + (size_t)(c->horizon.slots + 1) * (m->phases + 1));
-    c->outlooks = c->start + m->phases;
+    c->backward = c->start + m->phases;
     for (size_t group = 0, phase = 0; group < m->passage->group_count;
          phase += c->chains[group++].phases)
         LBI_TRY(tabulate_group(m, c, group, phase, job));
-    c->log_factor -= lbi_outlook(m, c, c->horizon.slots)[m->phases];
+    c->log_factor -= lbi_backward(m, c, c->horizon.slots)[m->phases];
     return LB_OK;
 }
 

@@ -1,6 +1,6 @@
 /* A mixture of tilts over horizons (Sadowsky and Bucklew, 1990). A component tilts the cells of its
  * first `slots` slots by just enough to reach the barrier then. Whenever a walk arrives, some
- * component was aiming for about that moment, so no weight is much above Chernoff's bound. */
+ * component was tilted for about that moment, so no weight is much above Chernoff's bound. */
 #ifndef LBI_MIXTURE_H
 #define LBI_MIXTURE_H
 
@@ -12,7 +12,7 @@ typedef struct {
     lbi_chain *chains; /* By group. */
     /* Row n, for n slots to go: E[e^(tilt cells to come) | phase] for the phases of all groups,
      * each group in a scale of its own; then the logarithm of those scales over all copies. */
-    double *outlooks;
+    double *backward;
     double *start;     /* By phase. */
     double log_factor; /* Its probability over the generating function of its whole window. */
     double threshold;  /* The probability of the components up to it. */
@@ -31,11 +31,11 @@ typedef struct {
 lb_status lbi_mixture_init(lbi_mixture *mixture, lbi_forecast *forecast);
 
 /* Its hits have the states of an LBI_COUNTS sampler, less the scratch. */
-lbi_climber lbi_climb_mixture(const lbi_mixture *mixture);
+lbi_walker lbi_walker_of_mixture(const lbi_mixture *mixture);
 
-static inline const double *lbi_outlook(const lbi_mixture *mixture, const lbi_component *component,
-                                        int64_t slots_to_go) {
-    return component->outlooks + (size_t)slots_to_go * (mixture->phases + 1);
+static inline const double *lbi_backward(const lbi_mixture *mixture, const lbi_component *component,
+                                         int64_t slots_to_go) {
+    return component->backward + (size_t)slots_to_go * (mixture->phases + 1);
 }
 
 #endif

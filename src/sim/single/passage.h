@@ -1,5 +1,5 @@
 /* Every rare event of a single queue starts with a first passage: the sum of increment x cells -
- * drain, over stationary traffic, reaches a barrier before it falls to a floor. A climber samples
+ * drain, over stationary traffic, reaches a barrier before it falls to a floor. A walker samples
  * such passages by importance sampling and reports each with its weight. */
 #ifndef LBI_PASSAGE_H
 #define LBI_PASSAGE_H
@@ -12,7 +12,7 @@ typedef struct {
     size_t group_count;
     lbi_direction direction;
     int64_t increment, drain, floor;
-    const int64_t *barriers; /* Rising, and above 0. Only the vector climber takes more than one. */
+    const int64_t *barriers; /* Rising, and above 0. Only the vector walker takes more than one. */
     size_t barrier_count;
     /* Count the passages of the walk lowered by 0, 1, 2, ...: one for each cell that is lost. */
     bool by_cell;
@@ -32,17 +32,17 @@ typedef struct {
 typedef struct {
     bool (*take)(void *context, lbi_block *block, const lbi_hit *hit); /* False to give up. */
     void *context;
-    /* With several barriers the climber fills the tallies itself, with weights in units of
+    /* With several barriers the walker fills the tallies itself, with weights in units of
      * e^log_unit at the first, falling by the decay rate. */
     double log_unit;
-} lbi_sink;
+} lbi_hit_sink;
 
 typedef struct {
     const void *plan;
     size_t walks; /* In a block. */
     lb_status (*worker_new)(const void *plan, lbi_arena *arena, void **worker);
-    void (*climb)(void *worker, lbi_block *block, lbi_sink sink);
-} lbi_climber;
+    void (*run_walks)(void *worker, lbi_block *block, lbi_hit_sink sink);
+} lbi_walker;
 
 /* By cell, a walk whose first slot rose to `rise` follows one lowering below that, drawn with
  * probability e^(-decay lowering) / e^lbi_log_lowerings(). */
@@ -70,21 +70,21 @@ static inline int64_t lbi_slots_within(int64_t height, int64_t drift, int64_t fl
 }
 
 /* Counts work down, and asks the block now and then whether to give up. */
-static inline bool lbi_tired(int64_t *patience, size_t work, lbi_block *block) {
-    *patience -= (int64_t)work + 4;
-    if (*patience > 0)
+static inline bool lbi_should_stop(int64_t *until_poll, size_t work, lbi_block *block) {
+    *until_poll -= (int64_t)work + 4;
+    if (*until_poll > 0)
         return false;
-    *patience = 1 << 17;
+    *until_poll = 1 << 17;
     return lbi_block_abandoned(block);
 }
 
 /* The twist by the decay rate, in vector lanes if the sampler allows. `slots` is about how long a
  * passage takes. */
 bool lbi_fits_lanes(const lbi_sampler *sampler);
-lb_status lbi_climb_in_lanes(const lbi_job *job, const lbi_passage *passage,
-                             const lbi_sampler *sampler, double slots, lbi_climber *climber);
-lb_status lbi_climb_singly(const lbi_job *job, const lbi_passage *passage,
-                           const lbi_sampler *sampler, double slots, lbi_climber *climber);
+lb_status lbi_walker_in_lanes(const lbi_job *job, const lbi_passage *passage,
+                              const lbi_sampler *sampler, double slots, lbi_walker *walker);
+lb_status lbi_walker_scalar(const lbi_job *job, const lbi_passage *passage,
+                            const lbi_sampler *sampler, double slots, lbi_walker *walker);
 
 /* Enough walks for a block of about a millisecond, if one in ten makes `moves` moves. */
 static inline size_t lbi_walks_per_block(double moves, double nanoseconds, double least) {

@@ -5,22 +5,30 @@
  * warm-up is chosen so that they nearly always have; if not, their difference is reported. */
 #include "numeric/solve.h"
 #include "sim/single/single.h"
+#include "source/rare_phase.h"
 #include "source/sampler_parts.h"
-#include "twist/decay.h"
 
-enum { FEWEST_PILOTS = 16, MOST_PILOTS = 1024, MOST_PILOT_MOVES = 1 << 20, MOVES_A_BLOCK = 200000 };
-#define UNLIKELY_DEPTH 12.0
+enum {
+    FEWEST_PILOTS = 16,
+    MOST_PILOTS = 1024,
+    MOST_PILOT_MOVES = 1 << 20, /* Some 10 ms. */
+    MOVES_A_BLOCK = 200000,     /* About a millisecond. */
+    LENGTH_PER_WARM_UP = 6,     /* A seventh of the time then goes to warming up. */
+    FEWEST_MOVES = 256,         /* Of a replicate, so that its start costs little. */
+    MOST_MOVES = 1 << 20        /* To which a replicate is lengthened to meet a rare phase. */
+};
+#define UNLIKELY_DEPTH 12.0 /* The second queue starts where the tail has fallen by e^-12. */
 
 typedef struct {
     const lbi_sampler *sampler;
     lbi_measure measure;
-    lbi_tank starts[2]; /* The likelier first. */
+    lbi_monitor starts[2]; /* The likelier first. */
     int64_t warm_up, length, replicates;
     /* Each worker is a copy of the plan with its own: */
     uint32_t *state;
-    lbi_tank tanks[2];
+    lbi_monitor monitors[2];
     double offered;
-    int64_t moves, patience;
+    int64_t moves, until_poll;
 } runner;
 
 static lb_status worker_new(const void *plan, lbi_arena *arena, void **out) {
@@ -33,57 +41,60 @@ static lb_status worker_new(const void *plan, lbi_arena *arena, void **out) {
 }
 
 static bool have_met(const runner *r) {
-    return r->tanks[0].content == r->tanks[1].content &&
-           r->tanks[0].is_lossy == r->tanks[1].is_lossy;
+    return r->monitors[0].content == r->monitors[1].content &&
+           r->monitors[0].is_lossy == r->monitors[1].is_lossy;
 }
 
-/* A hold and its move, in at most `most` slots, on the first `tanks` tanks; returns the slots. */
-static inline int64_t advance(runner *r, int tanks, int64_t most, lbi_rng *rng) {
+/* A hold and its move, in at most `most` slots, on the first `monitors` monitors; returns the
+ * slots. */
+static inline int64_t advance(runner *r, int monitors, int64_t most, lbi_rng *rng) {
     int64_t cells, hold = 0;
     r->moves++;
     if (r->sampler->holds) {
         hold = lbi_sampler_hold(r->sampler, 0, rng, r->state, &cells);
-        int64_t longest = lbi_tank_longest_hold(r->tanks, cells);
+        int64_t longest = lbi_monitor_longest_hold(r->monitors, cells);
         most = most < longest ? most : longest;
         hold = hold < most ? hold : most;
-        for (int k = 0; hold && k < tanks; k++)
-            lbi_tank_hold(&r->tanks[k], cells, hold);
+        for (int k = 0; hold && k < monitors; k++)
+            lbi_monitor_hold(&r->monitors[k], cells, hold);
         r->offered += (double)hold * (double)cells;
-        r->patience -= longest < INT64_MAX ? hold : 0;
+        r->until_poll -= longest < INT64_MAX ? hold : 0;
         if (hold == most) {
             lbi_rng_wind_clock(rng);
             return hold;
         }
     }
     cells = lbi_sampler_move(r->sampler, 0, rng, r->state);
-    for (int k = 0; k < tanks; k++)
-        lbi_tank_step(&r->tanks[k], cells);
+    for (int k = 0; k < monitors; k++)
+        lbi_monitor_step(&r->monitors[k], cells);
     r->offered += (double)cells;
     return hold + 1;
 }
 
-static void set_out(runner *r, lbi_rng *rng) {
+static void begin_replicate(runner *r, lbi_rng *rng) {
     lbi_sampler_start(r->sampler, 0, rng, r->state);
-    r->tanks[0] = r->starts[0];
-    r->tanks[1] = r->starts[1];
+    r->monitors[0] = r->starts[0];
+    r->monitors[1] = r->starts[1];
 }
 
 /* Counts afresh over `slots` slots; `*doubt` is how the two queues' counts differ. */
 static bool run_stretch(runner *r, int64_t slots, lbi_block *block, double *doubt) {
     r->offered = 0;
-    for (lbi_tank *tank = r->tanks; tank < r->tanks + 2; tank++)
-        *tank = (lbi_tank){tank->rule, tank->level, tank->content, .is_lossy = tank->is_lossy};
+    for (lbi_monitor *monitor = r->monitors; monitor < r->monitors + 2; monitor++)
+        *monitor = (lbi_monitor){monitor->rule, monitor->level, monitor->content,
+                                 .is_lossy = monitor->is_lossy};
     block->slots += (double)slots;
     for (; slots > 0 && !have_met(r); slots -= advance(r, 2, slots, &block->rng))
-        if (lbi_tired(&r->patience, r->sampler->words, block))
+        if (lbi_should_stop(&r->until_poll, r->sampler->words, block))
             return false;
-    *doubt = fabs(lbi_tank_score(r->tanks, r->measure) - lbi_tank_score(r->tanks + 1, r->measure));
+    *doubt = fabs(lbi_monitor_score(r->monitors, r->measure) -
+                  lbi_monitor_score(r->monitors + 1, r->measure));
     if (!have_met(r))
         return true;
     for (; slots > 0; slots -= advance(r, 1, slots, &block->rng))
-        if (lbi_tired(&r->patience, r->sampler->words, block))
+        if (lbi_should_stop(&r->until_poll, r->sampler->words, block))
             return false;
-    r->tanks[1] = r->tanks[0];
+    r->monitors[1] = r->monitors[0];
     return true;
 }
 
@@ -91,17 +102,17 @@ static lb_status run_block(void *worker, lbi_block *block) {
     runner *r = worker;
     for (int64_t replicate = 0; replicate < r->replicates; replicate++) {
         double doubt = 0;
-        set_out(r, &block->rng);
+        begin_replicate(r, &block->rng);
         if (!run_stretch(r, r->warm_up, block, &doubt) || !run_stretch(r, r->length, block, &doubt))
             break;
-        double score = lbi_tank_score(r->tanks, r->measure);
+        double score = lbi_monitor_score(r->monitors, r->measure);
         lbi_tally_add(block->tallies, score,
                       r->measure == LBI_LOSS ? r->offered : (double)r->length);
         lbi_tally_watch(block->tallies, score);
         block->tallies->sums[LBI_DOUBT] += doubt;
         if (r->measure == LBI_EPISODES) {
-            lbi_tally_add(block->tallies + 1, r->tanks->lost, score);
-            lbi_tally_watch(block->tallies + 1, r->tanks->lost);
+            lbi_tally_add(block->tallies + 1, r->monitors->lost, score);
+            lbi_tally_watch(block->tallies + 1, r->monitors->lost);
         }
     }
     return LB_OK;
@@ -142,7 +153,7 @@ static lb_status likely_reach(const lb_model *model, lbi_bucket rule, double loa
 
 /* Two contents meet only at 0 or if they differ by whole cells, so they are set that way. */
 static lb_status set_starts(const lbi_job *job, runner *r, double *reach) {
-    lbi_tank empty = lbi_empty_tank(job);
+    lbi_monitor empty = lbi_empty_monitor(job);
     lbi_bucket rule = empty.rule;
     double load = lbi_offered_rate(job->model) * (double)rule.increment / (double)rule.drain;
     int64_t top = lbi_bucket_top(rule);
@@ -161,13 +172,13 @@ static lb_status set_starts(const lbi_job *job, runner *r, double *reach) {
 /* The slots until the two queues meet, or until `most_moves` have been made. */
 static lb_status time_to_meet(const lbi_job *job, runner *r, int64_t most_moves, lbi_rng *rng,
                               int64_t *slots) {
-    set_out(r, rng);
+    begin_replicate(r, rng);
     for (*slots = r->moves = 0;
          !have_met(r) && r->moves < most_moves && *slots < INT64_C(1) << 52;) {
         *slots += advance(r, 2, INT64_C(1) << 40, rng);
-        if (r->moves % 4096 == 0 || r->patience < -(1 << 20)) {
-            r->moves -= r->patience / 16;
-            r->patience = 0;
+        if (r->moves % 4096 == 0 || r->until_poll < -(1 << 20)) {
+            r->moves -= r->until_poll / 16;
+            r->until_poll = 0;
             LBI_TRY(lbi_job_poll(job));
         }
     }
@@ -195,7 +206,14 @@ static lb_status set_lengths(const lbi_job *job, runner *plan) {
     double activity = lbi_max(r->sampler->activity, 1e-12);
     int64_t period = plan->starts->rule.increment / lbi_bucket_grain(plan->starts->rule);
     plan->warm_up = have_all_met ? 2 * longest : longest;
-    plan->length = (int64_t)lbi_max((have_all_met ? 6 : 1) * (double)plan->warm_up, 256 / activity);
+    double length = lbi_max((have_all_met ? LENGTH_PER_WARM_UP : 1) * (double)plan->warm_up,
+                            FEWEST_MOVES / activity);
+    double needed;
+    size_t group;
+    LBI_TRY(lbi_time_to_meet_phases(job->model->groups, job->model->group_count, LBI_FEWEST_RUNS,
+                                    &needed, &group));
+    needed /= LBI_FEWEST_RUNS;
+    plan->length = (int64_t)(needed * activity < MOST_MOVES ? lbi_max(length, needed + 1) : length);
     plan->length += period - 1 - (plan->length - 1) % period;
     plan->replicates = (int64_t)ceil(MOVES_A_BLOCK /
                                      ((double)plan->length * activity * (double)r->sampler->words));
@@ -222,5 +240,6 @@ lb_status lbi_prepare_plain(const lbi_job *job, lbi_estimator *e) {
                        "Plain simulation, in replicates of %" PRId64
                        " slots after a warm-up of %" PRId64 ".",
                        plan->length, plan->warm_up);
-    return LB_OK;
+    return lbi_warn_of_rare_phase(model->groups, model->group_count, LBI_FEWEST_RUNS,
+                                  LBI_FEWEST_RUNS * (double)plan->length, &e->draft);
 }

@@ -4,13 +4,6 @@
 #include "sim/single/single.h"
 #include "twist/decay.h"
 
-double lbi_burst_work(const lb_model *model) {
-    double cells = 0;
-    for (size_t i = 0; i < model->group_count; i++)
-        cells += (double)model->groups[i].count * model->groups[i].source->burst;
-    return cells * (double)model->queue->increment;
-}
-
 /* The content that must be passed for anything to count. */
 static int64_t threshold(lbi_question question, lbi_bucket rule) {
     if (question.measure == LBI_TAIL)

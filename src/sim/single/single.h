@@ -2,22 +2,20 @@
 #ifndef LBI_SINGLE_H
 #define LBI_SINGLE_H
 
+#include "sim/single/monitor.h"
 #include "sim/single/passage.h"
-#include "sim/single/tank.h"
+#include "twist/decay.h"
 
 lb_status lbi_prepare_plain(const lbi_job *job, lbi_estimator *estimator);
 
 /* With `in_cycles`, each passage is finished as a cycle. It may choose to simulate plainly. With
- * several barriers it is UNSUPPORTED unless the vector climber suits them all. */
+ * several barriers it is UNSUPPORTED unless the vector walker suits them all. */
 lb_status lbi_prepare_twisted(const lbi_job *job, const lbi_passage *passage, bool in_cycles,
                               lbi_estimator *estimator);
 
-static inline lbi_tank lbi_empty_tank(const lbi_job *job) {
-    return (lbi_tank){.rule = lbi_bucket_of(job->model->queue),
-                      .level = (int64_t)job->question.level};
+static inline lbi_monitor lbi_empty_monitor(const lbi_job *job) {
+    return (lbi_monitor){.rule = lbi_bucket_of(job->model->queue),
+                         .level = (int64_t)job->question.level};
 }
-
-/* The most work that the model's traffic can bring beyond its peak rate. */
-double lbi_burst_work(const lb_model *model);
 
 #endif

@@ -1,5 +1,5 @@
-/* Chooses a climber for a passage, and turns its hits into replicates. */
-#include "sim/single/cycle.h"
+/* Chooses a walker for a passage, and turns its hits into replicates. */
+#include "sim/single/busy_period.h"
 #include "sim/single/mixture.h"
 #include "sim/single/single.h"
 #include "source/sampler_parts.h"
@@ -16,9 +16,9 @@ typedef struct {
     bool in_cycles;
     size_t barrier_count;
     double log_unit; /* Of the weights at the first barrier. */
-    lbi_climber climber;
-    lbi_cycle cycle;
-    void *walker; /* Each worker is a copy of the plan with its own. */
+    lbi_walker walker;
+    lbi_busy_period cycle;
+    void *own; /* Each worker is a copy of the plan with its own. */
 } scorer;
 
 static lb_status worker_new(const void *plan, lbi_arena *arena, void **out) {
@@ -28,7 +28,7 @@ static lb_status worker_new(const void *plan, lbi_arena *arena, void **out) {
     *out = s;
     if (s->in_cycles)
         LBI_ALLOC(arena, s->cycle.state, lbi_sampler_words(s->cycle.sampler));
-    return s->climber.worker_new(s->climber.plan, arena, &s->walker);
+    return s->walker.worker_new(s->walker.plan, arena, &s->own);
 }
 
 static void add(lbi_tally *tally, double ratio, double count, double d) {
@@ -44,21 +44,21 @@ static bool take(void *context, lbi_block *block, const lbi_hit *hit) {
         add(block->tallies, ratio, hit->log_lowerings ? lbi_exp(hit->log_lowerings) : 1, 1);
         return true;
     }
-    lbi_tank tank;
-    if (!lbi_cycle_finish(&s->cycle, hit, block, &tank))
+    lbi_monitor monitor;
+    if (!lbi_busy_period_finish(&s->cycle, hit, block, &monitor))
         return false;
-    add(block->tallies, ratio, lbi_tank_score(&tank, s->measure), 1);
+    add(block->tallies, ratio, lbi_monitor_score(&monitor, s->measure), 1);
     if (s->measure == LBI_EPISODES)
-        add(block->tallies + 1, ratio, tank.lost, ratio * tank.episodes);
+        add(block->tallies + 1, ratio, monitor.lost, ratio * monitor.episodes);
     return true;
 }
 
 static lb_status run_block(void *worker, lbi_block *block) {
     scorer *s = worker;
-    s->climber.climb(s->walker, block, (lbi_sink){take, s, s->log_unit});
+    s->walker.run_walks(s->own, block, (lbi_hit_sink){take, s, s->log_unit});
     for (size_t k = 0; k < s->barrier_count; k++)
         lbi_tally_add_zeros(&block->tallies[k],
-                            (double)s->climber.walks - block->tallies[k].sums[LBI_N]);
+                            (double)s->walker.walks - block->tallies[k].sums[LBI_N]);
     return LB_OK;
 }
 
@@ -90,7 +90,7 @@ static lb_status make_sampler(const lbi_job *job, const lbi_passage *p, lbi_samp
 
 static lb_status use_mixture(const lbi_job *job, const lbi_forecast *f, const lbi_mixture *mixture,
                              scorer *s, lbi_estimator *e) {
-    s->climber = lbi_climb_mixture(mixture);
+    s->walker = lbi_walker_of_mixture(mixture);
     e->norm_order = INFINITY;
     e->log_norm = mixture->log_largest;
     lbi_result_explain(
@@ -120,12 +120,12 @@ static lb_status use_decay_rate(const lbi_job *job, const lbi_forecast *f, score
             "too low, so check it with the exact method",
             burden(f) / LBI_LN10);
     LBI_TRY(uniform_tilts(job, p->decay * (double)p->increment, &e->tilts));
-    return (lbi_fits_lanes(s->cycle.sampler) ? lbi_climb_in_lanes : lbi_climb_singly)(
-        job, p, s->cycle.sampler, (double)f->best.slots, &s->climber);
+    return (lbi_fits_lanes(s->cycle.sampler) ? lbi_walker_in_lanes : lbi_walker_scalar)(
+        job, p, s->cycle.sampler, (double)f->best.slots, &s->walker);
 }
 
-/* Leaves the scorer without a climber if none suits. */
-static lb_status choose_climber(const lbi_job *job, lbi_forecast *f, scorer *s, lbi_estimator *e) {
+/* Leaves the scorer without a walker if none suits. */
+static lb_status choose_walker(const lbi_job *job, lbi_forecast *f, scorer *s, lbi_estimator *e) {
     if (burden(f) <= BEARABLE) {
         LBI_TRY(make_sampler(job, f->passage, LBI_TOTALS, s));
         if (lbi_fits_lanes(s->cycle.sampler) || (burden(f) <= LIGHT && s->barrier_count == 1))
@@ -191,15 +191,15 @@ lb_status lbi_prepare_twisted(const lbi_job *job, const lbi_passage *passage, bo
     LBI_ALLOC(job->arena, s, 1);
     *s = (scorer){
         job->question.measure, in_cycles, passage->barrier_count,
-        .cycle = {passage, .empty = lbi_empty_tank(job), .burst = lbi_burst_work(job->model)}};
+        .cycle = {passage, .empty = lbi_empty_monitor(job), .burst = lbi_burst_work(job->model)}};
     LBI_TRY(forecast_all(job, passage, &forecast));
     if (in_cycles && forecast.best.log_chance > COMMON)
         return fall_back(job, s, "The event is common, so a twist would not help.", e);
     lbi_result_explain(&e->draft, "Importance sampling %s.",
                        in_cycles ? "on independent cycles" : "of the reversed walk");
     if (isfinite(forecast.best.log_chance))
-        LBI_TRY(choose_climber(job, &forecast, s, e));
-    if (!s->climber.plan)
+        LBI_TRY(choose_walker(job, &forecast, s, e));
+    if (!s->walker.plan)
         return fall_back(job, s, "No twist was found for this traffic.", e);
     e->plan = s;
     e->worker_new = worker_new;

@@ -1,9 +1,9 @@
-#include "exact/passage.h"
+#include "exact/censoring.h"
 
-#define SMALL 8
-#define HALVINGS 32
+#define SMALL 8     /* States up to which a block product does not pay. */
+#define HALVINGS 32 /* More than any block in memory can take. */
 
-lb_status lbi_passage_new(lbi_work *work, size_t states, size_t exits, lbi_passage *out) {
+lb_status lbi_censoring_new(lbi_work *work, size_t states, size_t exits, lbi_censoring *out) {
     LBI_ALLOC(&work->arena, out->closes, states);
     LBI_TRY(lbi_dense_new(work, states, exits, &out->exits));
     LBI_TRY(lbi_dense_new(work, states, states, &out->spare));
@@ -78,31 +78,32 @@ static lb_status invert(lbi_work *work, lbi_dense p, lbi_dense sums, lbi_dense s
 }
 
 /* What a closing state earns before its way out is in proportion to its class's averages. */
-static bool book_classes(const lbi_passage *passage, lbi_dense accumulator) {
+static bool book_classes(const lbi_censoring *censoring, lbi_dense accumulator) {
     bool any = false;
     for (size_t i = 0; i < accumulator.rows; i++) {
-        if (!passage->closes[i])
+        if (!censoring->closes[i])
             continue;
         any = true;
-        lbi_xreal slots = lbi_get(passage->accumulator, i, LBI_SLOTS);
+        lbi_xreal slots = lbi_get(censoring->accumulator, i, LBI_SLOTS);
         lbi_set(accumulator, i, LBI_CAUGHT, LBI_XONE);
         for (size_t r = 0; r < LBI_REWARDS; r++)
             lbi_set(accumulator, i, LBI_AVERAGES + r,
-                    lbi_xdiv(lbi_get(passage->accumulator, i, r), slots));
+                    lbi_xdiv(lbi_get(censoring->accumulator, i, r), slots));
     }
     return any;
 }
 
-lb_status lbi_passage_solve(lbi_work *work, lbi_passage *passage, lbi_dense within, lbi_dense exits,
-                            lbi_dense accumulator) {
+lb_status lbi_censoring_solve(lbi_work *work, lbi_censoring *censoring, lbi_dense within,
+                              lbi_dense exits, lbi_dense accumulator) {
     size_t n = within.rows;
-    lbi_dense leaving = lbi_part(passage->sums, 0, 0, n, 1);
-    lbi_dense earned = lbi_rows(passage->accumulator, 0, n);
+    lbi_dense leaving = lbi_part(censoring->sums, 0, 0, n, 1);
+    lbi_dense earned = lbi_rows(censoring->accumulator, 0, n);
     LBI_TRY(lbi_dense_copy(work, leaving, lbi_columns(accumulator, LBI_CAUGHT, 1)));
     LBI_TRY(lbi_dense_add_row_sums(work, leaving, exits));
-    LBI_TRY(invert(work, within, leaving, passage->spare, passage->closes));
+    LBI_TRY(invert(work, within, leaving, censoring->spare, censoring->closes));
     LBI_TRY(lbi_dense_product(work, earned, within, accumulator));
-    if (book_classes(passage, accumulator))
+    if (book_classes(censoring, accumulator))
         LBI_TRY(lbi_dense_product(work, earned, within, accumulator));
-    return lbi_dense_product(work, lbi_part(passage->exits, 0, 0, n, exits.columns), within, exits);
+    return lbi_dense_product(work, lbi_part(censoring->exits, 0, 0, n, exits.columns), within,
+                             exits);
 }

@@ -1,33 +1,33 @@
-/* The aimed twist. A path draws a horizon, follows its guides, and counts if it crosses the level
- * by then. The horizons that could have made a path share it by the balance heuristic (Veach and
- * Guibas, 1995). Those shares come from the tables and sum to 1 whatever their errors, while the
- * path's own likelihood ratio is exact; so the tables' errors add no bias. */
+/* The twist by horizons. A path draws a horizon, follows its importance functions, and counts if it
+ * crosses the level by then. The horizons that could have made a path share it by the balance
+ * heuristic (Veach and Guibas, 1995). Those shares come from the tables and sum to 1 whatever their
+ * errors, while the path's own likelihood ratio is exact; so the tables' errors add no bias. */
 #include "sim/fluid/mixture.h"
 
-enum { PILOT_PATHS = 32 };
-#define SOUND_MISFIT 4.0 /* The variance of a path's log likelihood ratio about the tables'. */
+enum { PILOT_PATHS = 32 }; /* They give the misfit below to about a quarter. */
+#define SOUND_MISFIT 4.0   /* The variance of a path's log likelihood ratio about the tables'. */
 
 typedef struct {
-    const lbi_horizon *horizon;
+    const lbi_fluid_horizon *horizon;
     size_t steps;
     double lead, log_ratio;
     bool crossed;
 } path;
 
-static void steer(lbi_fluid_walk *walk, const lbi_chart *chart, size_t steps_left) {
+static void steer(lbi_fluid_walk *walk, const lbi_importance_table *table, size_t steps_left) {
     const lbi_fluid_mixture *x = walk->plan;
     size_t before = x->row_of[steps_left], after = x->row_of[steps_left - (steps_left > 0)];
-    for (size_t g = 0; g < walk->crowd->count; g++) {
-        size_t length = chart->grids[g].cells + 1;
-        walk->steering[g] = (lbi_steering){&chart->grids[g], chart->rows[g] + before * length,
-                                           chart->rows[g] + after * length};
+    for (size_t g = 0; g < walk->traffic->count; g++) {
+        size_t length = table->grids[g].cells + 1;
+        walk->importance[g] = (lbi_importance_step){
+            &table->grids[g], table->rows[g] + before * length, table->rows[g] + after * length};
     }
 }
 
 static path start(lbi_fluid_walk *walk, lbi_rng *rng) {
     const lbi_fluid_mixture *x = walk->plan;
-    const lbi_horizon *horizon = &x->horizons[lbi_draw_index(x->cumulative, x->count, rng)];
-    steer(walk, horizon->chart, horizon->steps);
+    const lbi_fluid_horizon *horizon = &x->horizons[lbi_draw_index(x->cumulative, x->count, rng)];
+    steer(walk, horizon->table, horizon->steps);
     return (path){horizon, .log_ratio = lbi_fluid_walk_start(walk, rng)};
 }
 
@@ -39,7 +39,7 @@ static bool has_ended(const path *p) {
 static lb_status advance(lbi_fluid_walk *walk, path *p, lbi_rng *rng) {
     const lbi_fluid_mixture *x = walk->plan;
     do {
-        steer(walk, p->horizon->chart, p->horizon->steps - p->steps++);
+        steer(walk, p->horizon->table, p->horizon->steps - p->steps++);
         LBI_TRY(lbi_fluid_walk_step(walk, x->step, rng));
         p->crossed = isfinite(lbi_fluid_walk_crossing(walk, x->task->level, false, &p->lead));
         p->log_ratio += lbi_fluid_walk_log_ratio(walk, x->step);
@@ -47,34 +47,35 @@ static lb_status advance(lbi_fluid_walk *walk, path *p, lbi_rng *rng) {
     return LB_OK;
 }
 
-/* How much likelier a horizon makes the path so far, by the tables, but for the guides' values. */
-static double log_favour(const lbi_horizon *h, const path *p) {
-    return h->chart->tilt * p->lead + h->chart->log_mgfs[h->steps - p->steps] -
-           h->chart->log_mgfs[h->steps];
+/* How much likelier a horizon makes the path so far, by the tables, but for the importance
+ * functions' values. */
+static double log_favour(const lbi_fluid_horizon *h, const path *p) {
+    return h->table->tilt * p->lead + h->table->log_mgfs[h->steps - p->steps] -
+           h->table->log_mgfs[h->steps];
 }
 
-static double log_guide(lbi_fluid_walk *walk, const lbi_horizon *h, const path *p) {
-    steer(walk, h->chart, h->steps - p->steps);
-    walk->work += (double)walk->crowd->count + (double)walk->crowd->regulators / 8;
-    return lbi_fluid_walk_log_guide(walk);
+static double log_importance(lbi_fluid_walk *walk, const lbi_fluid_horizon *h, const path *p) {
+    steer(walk, h->table, h->steps - p->steps);
+    walk->work += (double)walk->traffic->count + (double)walk->traffic->regulators / 8;
+    return lbi_fluid_walk_log_importance(walk);
 }
 
 /* It would be 0 if the tables were exact. */
 static double misfit(lbi_fluid_walk *walk, const path *p) {
-    return p->log_ratio + log_favour(p->horizon, p) + log_guide(walk, p->horizon, p);
+    return p->log_ratio + log_favour(p->horizon, p) + log_importance(walk, p->horizon, p);
 }
 
 /* The log of how much likelier the whole mixture makes the path. NaN if the block is abandoned. */
 static double log_mixture(lbi_fluid_walk *walk, const path *p, lbi_block *block) {
     const lbi_fluid_mixture *x = walk->plan;
     size_t first = p->steps > x->horizons->steps ? p->steps - x->horizons->steps : 0;
-    double top = -INFINITY, sum = 0, guide = 0;
-    for (const lbi_horizon *h = x->horizons + first; h < x->horizons + x->count; h++) {
+    double top = -INFINITY, sum = 0, importance = 0;
+    for (const lbi_fluid_horizon *h = x->horizons + first; h < x->horizons + x->count; h++) {
         size_t left = h->steps - p->steps;
-        if (h == x->horizons + first || h->chart != h[-1].chart ||
+        if (h == x->horizons + first || h->table != h[-1].table ||
             x->row_of[left] != x->row_of[left - 1])
-            guide = log_guide(walk, h, p);
-        double term = h->log_share + log_favour(h, p) + guide;
+            importance = log_importance(walk, h, p);
+        double term = h->log_share + log_favour(h, p) + importance;
         if (term > top) {
             sum = sum * lbi_exp(top - term) + 1;
             top = term;
@@ -111,7 +112,7 @@ static lb_status run_block(void *worker, lbi_block *block) {
 static lb_status worker_new(const void *context, lbi_arena *arena, void **worker) {
     const lbi_fluid_mixture *x = context;
     lbi_fluid_walk *walk;
-    LBI_TRY(lbi_fluid_walk_new(&x->task->crowd, x, x->cells, arena, &walk));
+    LBI_TRY(lbi_fluid_walk_new(&x->task->traffic, x, x->cells, arena, &walk));
     *worker = walk;
     return LB_OK;
 }
@@ -135,7 +136,7 @@ static lb_status measure_misfit(lbi_fluid_walk *walk, double *variance) {
     return LB_OK;
 }
 
-lb_status lbi_prepare_fluid_aimed(const lbi_fluid_task *task, lbi_estimator *estimator) {
+lb_status lbi_prepare_fluid_horizons(const lbi_fluid_task *task, lbi_estimator *estimator) {
     lbi_fluid_mixture *x;
     void *pilot;
     double variance = 0;
@@ -154,7 +155,7 @@ lb_status lbi_prepare_fluid_aimed(const lbi_fluid_task *task, lbi_estimator *est
     estimator->run_block = run_block;
     estimator->log_scales = &x->log_bound;
     lbi_result_explain(&estimator->draft,
-                       "Ran the fluid sources backwards in time under a mixture of twists, aimed "
+                       "Ran the fluid sources backwards in time under a mixture of twists, tilted "
                        "at overflow within times from %.3g to %.3g.",
                        (double)x->horizons->steps * x->step,
                        (double)x->horizons[x->count - 1].steps * x->step);

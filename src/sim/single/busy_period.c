@@ -1,4 +1,4 @@
-#include "sim/single/cycle.h"
+#include "sim/single/busy_period.h"
 
 #include "sim/kernels/walk.h"
 #include "source/sampler_parts.h"
@@ -7,12 +7,12 @@
 
 #define SAFE_DEPTH 14.0 /* From this far down the past rises above 0 about once in a million. */
 
-static void begin(lbi_cycle *c, const uint32_t *state, lbi_block *block) {
+static void begin(lbi_busy_period *c, const uint32_t *state, lbi_block *block) {
     memcpy(c->state, state, c->sampler->scratch_word * sizeof *state);
     lbi_rng_wind_clock(&block->rng);
 }
 
-static bool is_safely_down(const lbi_cycle *c, int64_t height) {
+static bool is_safely_down(const lbi_busy_period *c, int64_t height) {
     double decay = c->passage->decay, depth = -((double)height + c->burst);
     if (decay == 0)
         return depth >= 0;
@@ -22,11 +22,11 @@ static bool is_safely_down(const lbi_cycle *c, int64_t height) {
 }
 
 /* The queue was empty if no stretch of the past brought more than was served (Loynes, 1962). */
-static bool look_back(lbi_cycle *c, lbi_block *block, bool *was_empty) {
+static bool look_back(lbi_busy_period *c, lbi_block *block, bool *was_empty) {
     const lbi_passage *p = c->passage;
     int64_t height = 0, cells;
     while (height <= 0 && height > -LBI_FAR && !is_safely_down(c, height)) {
-        if (lbi_tired(&c->patience, c->sampler->words, block))
+        if (lbi_should_stop(&c->until_poll, c->sampler->words, block))
             return false;
         if (c->sampler->holds) {
             int64_t hold =
@@ -47,42 +47,43 @@ static bool look_back(lbi_cycle *c, lbi_block *block, bool *was_empty) {
     return true;
 }
 
-static bool descend(lbi_cycle *c, int64_t height, lbi_block *block, lbi_tank *tank) {
+static bool descend(lbi_busy_period *c, int64_t height, lbi_block *block, lbi_monitor *monitor) {
     const lbi_passage *p = c->passage;
-    lbi_tank_settle(tank, height + p->drain);
+    lbi_monitor_settle(monitor, height + p->drain);
     while (height > 0) {
         int64_t cells;
-        if (lbi_tired(&c->patience, c->sampler->words, block))
+        if (lbi_should_stop(&c->until_poll, c->sampler->words, block))
             return false;
         if (c->sampler->holds) {
             int64_t hold = lbi_sampler_hold(c->sampler, LBI_PLAIN, &block->rng, c->state, &cells);
             int64_t drift = cells * p->increment - p->drain,
-                    most = lbi_tank_longest_hold(tank, cells);
+                    most = lbi_monitor_longest_hold(monitor, cells);
             int64_t slots =
                 lbi_slots_within(height, drift, 0, LBI_ENDLESS, hold < most ? hold : most);
-            lbi_tank_hold(tank, cells, slots);
+            lbi_monitor_hold(monitor, cells, slots);
             height += slots * drift;
             block->slots += (double)slots;
-            c->patience -= most < INT64_MAX ? slots : 0;
+            c->until_poll -= most < INT64_MAX ? slots : 0;
             if (slots == most || height <= 0) {
                 lbi_rng_wind_clock(&block->rng);
                 continue;
             }
         }
         cells = lbi_sampler_move(c->sampler, LBI_PLAIN, &block->rng, c->state);
-        lbi_tank_step(tank, cells);
+        lbi_monitor_step(monitor, cells);
         height += cells * p->increment - p->drain;
         block->slots++;
     }
     return true;
 }
 
-bool lbi_cycle_finish(lbi_cycle *c, const lbi_hit *hit, lbi_block *block, lbi_tank *tank) {
+bool lbi_busy_period_finish(lbi_busy_period *c, const lbi_hit *hit, lbi_block *block,
+                            lbi_monitor *monitor) {
     bool was_empty = false;
-    *tank = c->empty;
+    *monitor = c->empty;
     begin(c, hit->first, block);
     if (!look_back(c, block, &was_empty))
         return false;
     begin(c, hit->last, block);
-    return !was_empty || descend(c, hit->height, block, tank);
+    return !was_empty || descend(c, hit->height, block, monitor);
 }

@@ -1,4 +1,4 @@
-/* Climbs under a mixture of horizons. A walk that outlasts its own horizon is dropped, and the
+/* Walks under a mixture of horizons. A walk that outlasts its own horizon is dropped, and the
  * weights allow for that. */
 #include "sim/single/mixture.h"
 
@@ -9,7 +9,7 @@ typedef struct {
     const lbi_component *component;
     uint32_t *first, *counts, *scratch;
     double *terms;
-    int64_t slots, patience;
+    int64_t slots, until_poll;
 } walker;
 
 static lb_status worker_new(const void *plan, lbi_arena *arena, void **out) {
@@ -25,7 +25,7 @@ static lb_status worker_new(const void *plan, lbi_arena *arena, void **out) {
     return LB_OK;
 }
 
-static void set_out(walker *w, lbi_rng *rng) {
+static void begin_walk(walker *w, lbi_rng *rng) {
     const lbi_mixture *m = w->mixture;
     const lbi_component *c = m->components;
     for (double u = lbi_rng_uniform(rng); c + 1 < m->components + m->count && u > c->threshold;)
@@ -42,11 +42,11 @@ static void set_out(walker *w, lbi_rng *rng) {
 static int64_t step(walker *w, lbi_rng *rng) {
     const lbi_passage *p = w->mixture->passage;
     const lbi_component *c = w->component;
-    const double *outlook = lbi_outlook(w->mixture, c, c->horizon.slots - ++w->slots);
+    const double *backward = lbi_backward(w->mixture, c, c->horizon.slots - ++w->slots);
     int64_t cells = 0;
     for (size_t g = 0, phase = 0; g < p->group_count; phase += c->chains[g++].phases)
         cells +=
-            lbi_counts_step(&c->chains[g], outlook + phase, rng, w->counts + phase, w->scratch);
+            lbi_counts_step(&c->chains[g], backward + phase, rng, w->counts + phase, w->scratch);
     return cells * p->increment - p->drain;
 }
 
@@ -74,29 +74,29 @@ static double log_density(walker *w, int64_t sum) {
     for (const lbi_component *c = m->components; c < m->components + m->count; c++) {
         if (c->horizon.slots < w->slots)
             continue;
-        const double *outlook = lbi_outlook(m, c, c->horizon.slots - w->slots);
-        double term = c->log_factor + c->horizon.tilt * cells + outlook[m->phases];
+        const double *backward = lbi_backward(m, c, c->horizon.slots - w->slots);
+        double term = c->log_factor + c->horizon.tilt * cells + backward[m->phases];
         for (size_t phase = 0; phase < m->phases; phase++)
             if (w->counts[phase])
-                term += w->counts[phase] * lbi_log(outlook[phase]);
+                term += w->counts[phase] * lbi_log(backward[phase]);
         w->terms[count++] = term;
     }
     return lbi_log_sum(w->terms, count);
 }
 
-static void climb(void *context, lbi_block *block, lbi_sink sink) {
+static void run_walks(void *context, lbi_block *block, lbi_hit_sink sink) {
     walker *w = context;
     const lbi_mixture *m = w->mixture;
     const lbi_passage *p = m->passage;
     lbi_rng *rng = &block->rng;
     for (size_t walk = 0; walk < m->walks; walk++) {
-        set_out(w, rng);
+        begin_walk(w, rng);
         int64_t rise = step(w, rng);
         int64_t lowering =
             p->by_cell && rise > 0 ? lbi_draw_lowering(m->least_decay, rise, rng) : 0;
         int64_t height = rise - lowering;
         for (;; height += step(w, rng)) {
-            if (lbi_tired(&w->patience, m->phases, block))
+            if (lbi_should_stop(&w->until_poll, m->phases, block))
                 return;
             if (m->holds && is_moving(w, height))
                 height = hold(w, height, rng);
@@ -114,6 +114,6 @@ static void climb(void *context, lbi_block *block, lbi_sink sink) {
     }
 }
 
-lbi_climber lbi_climb_mixture(const lbi_mixture *mixture) {
-    return (lbi_climber){mixture, mixture->walks, worker_new, climb};
+lbi_walker lbi_walker_of_mixture(const lbi_mixture *mixture) {
+    return (lbi_walker){mixture, mixture->walks, worker_new, run_walks};
 }

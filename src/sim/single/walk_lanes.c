@@ -1,7 +1,7 @@
-/* Climbs with the vector kernels. A block's walks start together; between rounds of the kernel,
+/* Walks with the vector kernels. A block's walks start together; between rounds of the kernel,
  * those that have stopped are sifted out. */
 #include "sim/kernels/walk.h"
-#include "sim/single/fence.h"
+#include "sim/single/crossings.h"
 #include "source/sampler_parts.h"
 
 typedef struct {
@@ -18,21 +18,21 @@ typedef struct {
     int64_t *heights;
     uint64_t *states, *origins; /* The first state or, by cell, the first rise. */
     size_t count;
-} crowd;
+} population;
 
 typedef struct {
     const plan *plan;
     lbi_lanes lanes;
-    crowd moving, arrived;
-    lbi_fence *fence; /* With several barriers. */
-    int64_t patience;
+    population moving, arrived;
+    lbi_crossings *crossings; /* With several barriers. */
+    int64_t until_poll;
 } worker;
 
 bool lbi_fits_lanes(const lbi_sampler *sampler) {
     return sampler->table_count == sampler->part_count && sampler->part_count <= LBI_WALK_PARTS;
 }
 
-static lb_status crowd_init(crowd *c, size_t room, lbi_arena *arena) {
+static lb_status population_init(population *c, size_t room, lbi_arena *arena) {
     LBI_ALLOC(arena, c->states, 3 * room);
     c->origins = c->states + room;
     c->heights = (int64_t *)c->origins + room;
@@ -46,10 +46,10 @@ static lb_status worker_new(const void *shared, lbi_arena *arena, void **out) {
     *out = w;
     const plan *p = w->plan;
     if (p->passage->barrier_count > 1)
-        LBI_TRY(lbi_fence_new(p->passage, p->sampler, p->sweeps ? p->walk.hold_drift : NULL,
-                              p->walks, arena, &w->fence));
-    LBI_TRY(crowd_init(&w->moving, w->plan->walks + LBI_LANES, arena));
-    return crowd_init(&w->arrived, w->plan->walks + LBI_LANES, arena);
+        LBI_TRY(lbi_crossings_new(p->passage, p->sampler, p->sweeps ? p->walk.hold_drift : NULL,
+                                  p->walks, arena, &w->crossings));
+    LBI_TRY(population_init(&w->moving, w->plan->walks + LBI_LANES, arena));
+    return population_init(&w->arrived, w->plan->walks + LBI_LANES, arena);
 }
 
 static double run(worker *w, lbi_kernel_fn kernel, const lbi_walk *walk, size_t steps) {
@@ -62,7 +62,7 @@ static double run(worker *w, lbi_kernel_fn kernel, const lbi_walk *walk, size_t 
 }
 
 /* Drops the walks at or below the floor, without a branch. */
-static void drop_fallen(crowd *c, int64_t floor) {
+static void drop_fallen(population *c, int64_t floor) {
     size_t kept = 0;
     for (size_t i = 0, count = c->count; i < count; i++) {
         int64_t height = c->heights[i];
@@ -74,9 +74,9 @@ static void drop_fallen(crowd *c, int64_t floor) {
     c->count = kept;
 }
 
-static void set_out(worker *w, lbi_block *block) {
+static void begin_walks(worker *w, lbi_block *block) {
     const plan *p = w->plan;
-    crowd *c = &w->moving;
+    population *c = &w->moving;
     for (size_t word = 0; word < 4; word++)
         for (size_t lane = 0; lane < LBI_LANES; lane++)
             w->lanes.random[word][lane] = lbi_mix(lbi_rng_bits(&block->rng));
@@ -100,7 +100,7 @@ static void set_out(worker *w, lbi_block *block) {
     }
 }
 
-static bool report(const worker *w, size_t i, lbi_block *block, lbi_sink sink) {
+static bool report(const worker *w, size_t i, lbi_block *block, lbi_hit_sink sink) {
     const plan *p = w->plan;
     uint32_t first[LBI_WALK_PARTS], last[LBI_WALK_PARTS];
     lbi_hit hit = {w->arrived.heights[i], 0, 0, first, last};
@@ -116,8 +116,8 @@ static bool report(const worker *w, size_t i, lbi_block *block, lbi_sink sink) {
 }
 
 /* Keeps the walks that still move, and sets aside those at the barrier, without a branch. */
-static void sift(crowd *moving, crowd *arrived, int64_t floor, int64_t barrier) {
-    crowd from = *moving, to = *arrived;
+static void sift(population *moving, population *arrived, int64_t floor, int64_t barrier) {
+    population from = *moving, to = *arrived;
     size_t kept = 0;
     for (size_t i = 0; i < from.count; i++) {
         int64_t height = from.heights[i];
@@ -132,7 +132,7 @@ static void sift(crowd *moving, crowd *arrived, int64_t floor, int64_t barrier) 
     arrived->count = to.count;
 }
 
-static bool climb_to(worker *w, size_t k, lbi_block *block) {
+static bool walk_to(worker *w, size_t k, lbi_block *block) {
     const plan *p = w->plan;
     int64_t barrier = p->passage->barriers[k], from = k ? p->passage->barriers[k - 1] : 0;
     size_t longest = (size_t)lbi_min(2 + sqrt(p->moves_per_height * (double)(barrier - from)), 128);
@@ -147,40 +147,41 @@ static bool climb_to(worker *w, size_t k, lbi_block *block) {
         size_t steps = 2 + age / 2 < longest ? 2 + age / 2 : longest;
         block->slots += run(w, p->advance, &walk, steps);
         age += steps;
-        if (lbi_tired(&w->patience, steps * (w->moving.count + LBI_LANES), block))
+        if (lbi_should_stop(&w->until_poll, steps * (w->moving.count + LBI_LANES), block))
             return false;
     }
 }
 
 /* The walks have reached the first barrier. */
-static void climb_the_rest(worker *w, lbi_block *block) {
+static void walk_the_rest(worker *w, lbi_block *block) {
     const plan *p = w->plan;
     if (p->sweeps || !p->sampler->holds) {
         w->lanes.heights = w->arrived.heights;
         w->lanes.states = w->arrived.states;
         w->lanes.count = w->arrived.count;
-        (p->sweeps ? lbi_fence_sweep : lbi_fence_stride)(w->fence, p->advance, &p->walk, &w->lanes,
-                                                         w->arrived.origins, block);
+        (p->sweeps ? lbi_crossings_sweep : lbi_crossings_stride)(
+            w->crossings, p->advance, &p->walk, &w->lanes, w->arrived.origins, block);
         return;
     }
     for (size_t k = 0;;) {
-        crowd there = w->arrived;
-        lbi_fence_count(w->fence, k, there.heights, there.states, there.origins, there.count);
+        population there = w->arrived;
+        lbi_crossings_count(w->crossings, k, there.heights, there.states, there.origins,
+                            there.count);
         w->arrived = w->moving;
         w->moving = there;
-        if (++k == p->passage->barrier_count || !climb_to(w, k, block))
+        if (++k == p->passage->barrier_count || !walk_to(w, k, block))
             return;
     }
 }
 
-static void climb(void *context, lbi_block *block, lbi_sink sink) {
+static void run_walks(void *context, lbi_block *block, lbi_hit_sink sink) {
     worker *w = context;
-    set_out(w, block);
-    if (!climb_to(w, 0, block))
+    begin_walks(w, block);
+    if (!walk_to(w, 0, block))
         return;
-    if (w->fence) {
-        lbi_fence_begin(w->fence, sink.log_unit, block->tallies);
-        climb_the_rest(w, block);
+    if (w->crossings) {
+        lbi_crossings_begin(w->crossings, sink.log_unit, block->tallies);
+        walk_the_rest(w, block);
         return;
     }
     for (size_t i = 0; i < w->arrived.count; i++)
@@ -200,8 +201,8 @@ static lb_status use_jumps(plan *p, const lbi_table *table, lbi_arena *arena) {
     return LB_OK;
 }
 
-lb_status lbi_climb_in_lanes(const lbi_job *job, const lbi_passage *passage,
-                             const lbi_sampler *sampler, double slots, lbi_climber *climber) {
+lb_status lbi_walker_in_lanes(const lbi_job *job, const lbi_passage *passage,
+                              const lbi_sampler *sampler, double slots, lbi_walker *walker) {
     const lbi_kernels *kernels = lbi_kernels_for(job->sim->isa);
     double moves = slots * sampler->activity;
     plan *p;
@@ -224,9 +225,9 @@ lb_status lbi_climb_in_lanes(const lbi_job *job, const lbi_passage *passage,
         p->walk.columns[part] = table->columns;
         p->walk.bits[part] = table->bits;
     }
-    *climber = (lbi_climber){p, p->walks, worker_new, climb};
+    *walker = (lbi_walker){p, p->walks, worker_new, run_walks};
     if (sampler->holds)
         LBI_TRY(use_jumps(p, sampler->parts->tables, job->arena));
-    p->sweeps = lbi_fence_suits_sweep(passage, sampler, p->walk.hold_drift, moves);
+    p->sweeps = lbi_crossings_suits_sweep(passage, sampler, p->walk.hold_drift, moves);
     return LB_OK;
 }

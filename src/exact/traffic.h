@@ -1,6 +1,6 @@
 /* Many sources as one sparse D-BMAP, in extended numbers. */
-#ifndef LBI_SUPPLY_H
-#define LBI_SUPPLY_H
+#ifndef LBI_EXACT_TRAFFIC_H
+#define LBI_EXACT_TRAFFIC_H
 
 #include "exact/dense.h"
 
@@ -22,7 +22,7 @@ typedef struct {
     size_t phases;
     size_t most_cells;
     lbi_xreal *law; /* The stationary law of the phases. */
-} lbi_supply;
+} lbi_sparse_dbmap;
 
 /* How many cells a slot are followed; more are too rare to show in any answer. */
 typedef struct {
@@ -31,23 +31,23 @@ typedef struct {
 } lbi_reach;
 
 /* No steps as yet, and room for about `expected`. */
-lb_status lbi_supply_new(lbi_work *work, size_t phases, double expected, lbi_supply *out);
-lb_status lbi_supply_append(lbi_work *work, lbi_supply *traffic, lbi_step step);
+lb_status lbi_dbmap_new(lbi_work *work, size_t phases, double expected, lbi_sparse_dbmap *out);
+lb_status lbi_dbmap_append(lbi_work *work, lbi_sparse_dbmap *traffic, lbi_step step);
 
 /* Appends the row of one phase from table[to x width + cells], and clears the table. */
-lb_status lbi_supply_append_row(lbi_work *work, lbi_supply *traffic, size_t from, lbi_xreal *table,
-                                size_t width);
+lb_status lbi_dbmap_append_row(lbi_work *work, lbi_sparse_dbmap *traffic, size_t from,
+                               lbi_xreal *table, size_t width);
 
 /* One source, without its phases of probability 0. An endless law stops at `most` cells. */
-lb_status lbi_supply_of_source(lbi_work *work, const lb_source *source, size_t most,
-                               lbi_supply *out);
+lb_status lbi_dbmap_of_source(lbi_work *work, const lb_source *source, size_t most,
+                              lbi_sparse_dbmap *out);
 
 /* `count` copies of a source of several phases, lumped into counts per phase. */
-lb_status lbi_supply_lump(lbi_work *work, const lbi_supply *one, size_t count, size_t most,
-                          lbi_supply *out);
+lb_status lbi_dbmap_lump(lbi_work *work, const lbi_sparse_dbmap *one, size_t count, size_t most,
+                         lbi_sparse_dbmap *out);
 
-lb_status lbi_supply_of_groups(lbi_work *work, const lbi_group *groups, size_t count,
-                               lbi_reach reach, lbi_supply *out);
+lb_status lbi_dbmap_of_groups(lbi_work *work, const lbi_group *groups, size_t count,
+                              lbi_reach reach, lbi_sparse_dbmap *out);
 
 /* The phases of positive probability, and the most cells in a slot, which may be infinite. */
 size_t lbi_live_phases(const lb_source *source);

@@ -1,4 +1,4 @@
-/* Climbs one walk at a time, for traffic that does not fit the vector kernels' tables. */
+/* Walks one walk at a time, for traffic that does not fit the vector kernels' tables. */
 #include "sim/single/passage.h"
 #include "source/sampler_parts.h"
 
@@ -9,7 +9,7 @@ typedef struct {
     const lbi_sampler *sampler;
     size_t walks;
     uint32_t *first, *state; /* Each worker is a copy of the plan with its own. */
-    int64_t patience;
+    int64_t until_poll;
 } walker;
 
 static lb_status worker_new(const void *plan, lbi_arena *arena, void **out) {
@@ -43,7 +43,7 @@ static int64_t advance(walker *w, int64_t height, int64_t most, lbi_block *block
            p->drain;
 }
 
-static void climb(void *context, lbi_block *block, lbi_sink sink) {
+static void run_walks(void *context, lbi_block *block, lbi_hit_sink sink) {
     walker *w = context;
     const lbi_passage *p = w->passage;
     for (size_t walk = 0; walk < w->walks; walk++) {
@@ -53,7 +53,7 @@ static void climb(void *context, lbi_block *block, lbi_sink sink) {
         if (p->by_cell && rise > 0)
             height -= lbi_draw_lowering(p->decay, rise, &block->rng);
         for (;; height = advance(w, height, INT64_MAX, block)) {
-            if (lbi_tired(&w->patience, w->sampler->words, block))
+            if (lbi_should_stop(&w->until_poll, w->sampler->words, block))
                 return;
             if (height <= p->floor || height >= p->barriers[0])
                 break;
@@ -68,13 +68,13 @@ static void climb(void *context, lbi_block *block, lbi_sink sink) {
     }
 }
 
-lb_status lbi_climb_singly(const lbi_job *job, const lbi_passage *passage,
-                           const lbi_sampler *sampler, double slots, lbi_climber *climber) {
+lb_status lbi_walker_scalar(const lbi_job *job, const lbi_passage *passage,
+                            const lbi_sampler *sampler, double slots, lbi_walker *out) {
     walker *plan;
     LBI_ALLOC(job->arena, plan, 1);
     plan->passage = passage;
     plan->sampler = sampler;
     plan->walks = lbi_walks_per_block(slots * sampler->activity, 10 * (double)sampler->words, 8);
-    *climber = (lbi_climber){plan, plan->walks, worker_new, climb};
+    *out = (lbi_walker){plan, plan->walks, worker_new, run_walks};
     return LB_OK;
 }

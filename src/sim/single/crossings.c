@@ -1,4 +1,4 @@
-#include "sim/single/fence.h"
+#include "sim/single/crossings.h"
 
 #include "source/sampler_parts.h"
 
@@ -22,7 +22,7 @@ typedef struct {
     uint32_t barrier, state; /* The next to pass, and the state before the jump. */
 } mark;
 
-struct lbi_fence {
+struct lbi_crossings {
     const lbi_passage *passage;
     size_t parts;
     double by_state[LBI_WALK_PARTS][STATES];
@@ -45,8 +45,8 @@ static uint32_t column_count(double drift) {
     return (uint32_t)lbi_min(lbi_max(drift, 1), MOST_NOTES);
 }
 
-bool lbi_fence_suits_sweep(const lbi_passage *p, const lbi_sampler *sampler,
-                           const double *hold_drift, double moves) {
+bool lbi_crossings_suits_sweep(const lbi_passage *p, const lbi_sampler *sampler,
+                               const double *hold_drift, double moves) {
     if (!hold_drift || p->barrier_count < 2)
         return false;
     double last = (double)p->barriers[p->barrier_count - 1], columns = 0;
@@ -57,7 +57,7 @@ bool lbi_fence_suits_sweep(const lbi_passage *p, const lbi_sampler *sampler,
            moves_within < 3 * (double)p->barrier_count;
 }
 
-static lb_status prepare_sweep(lbi_fence *f, const double *hold_drift, size_t walks,
+static lb_status prepare_sweep(lbi_crossings *f, const double *hold_drift, size_t walks,
                                lbi_arena *arena) {
     size_t count = f->passage->barrier_count;
     for (size_t state = 0; state < f->states; state++) {
@@ -76,10 +76,11 @@ static lb_status prepare_sweep(lbi_fence *f, const double *hold_drift, size_t wa
     return LB_OK;
 }
 
-lb_status lbi_fence_new(const lbi_passage *passage, const lbi_sampler *sampler,
-                        const double *hold_drift, size_t walks, lbi_arena *arena, lbi_fence **out) {
+lb_status lbi_crossings_new(const lbi_passage *passage, const lbi_sampler *sampler,
+                            const double *hold_drift, size_t walks, lbi_arena *arena,
+                            lbi_crossings **out) {
     LBI_ALLOC(arena, *out, 1);
-    lbi_fence *f = *out;
+    lbi_crossings *f = *out;
     f->passage = passage;
     f->parts = sampler->part_count;
     f->states = sampler->parts->tables->states;
@@ -97,19 +98,19 @@ lb_status lbi_fence_new(const lbi_passage *passage, const lbi_sampler *sampler,
     return hold_drift ? prepare_sweep(f, hold_drift, walks, arena) : LB_OK;
 }
 
-void lbi_fence_begin(lbi_fence *f, double log_unit, lbi_tally *tallies) {
+void lbi_crossings_begin(lbi_crossings *f, double log_unit, lbi_tally *tallies) {
     f->scale = lbi_exp(-f->passage->decay * (double)f->passage->barriers[0] - log_unit);
     f->tallies = tallies;
 }
 
-static inline double overshoot_factor(lbi_fence *f, int64_t overshoot) {
+static inline double overshoot_factor(lbi_crossings *f, int64_t overshoot) {
     if (overshoot < CACHED && f->by_overshoot[overshoot] > 0)
         return f->by_overshoot[overshoot];
     double factor = lbi_exp(-f->passage->decay * (double)overshoot);
     return overshoot < CACHED ? f->by_overshoot[overshoot] = factor : factor;
 }
 
-static inline double walk_factor(lbi_fence *f, uint64_t rise) {
+static inline double walk_factor(lbi_crossings *f, uint64_t rise) {
     if (!f->passage->by_cell)
         return f->scale;
     if (rise < CACHED && f->by_rise[rise] > 0)
@@ -127,8 +128,8 @@ static void add(lbi_tally *tally, moments weights, double largest) {
     tally->largest_weight = lbi_max(tally->largest_weight, largest);
 }
 
-void lbi_fence_count(lbi_fence *f, size_t barrier, const int64_t *heights, const uint64_t *states,
-                     const uint64_t *rises, size_t count) {
+void lbi_crossings_count(lbi_crossings *f, size_t barrier, const int64_t *heights,
+                         const uint64_t *states, const uint64_t *rises, size_t count) {
     moments weights = {(double)count, 0, 0};
     int64_t level = f->passage->barriers[barrier];
     double largest = 0;
@@ -144,7 +145,7 @@ void lbi_fence_count(lbi_fence *f, size_t barrier, const int64_t *heights, const
 }
 
 /* Counts the barriers that the walks passed in their last slot. */
-static void note_slot(lbi_fence *f, const lbi_lanes *lanes) {
+static void note_slot(lbi_crossings *f, const lbi_lanes *lanes) {
     size_t count = 0;
     for (size_t i = 0, walks = lanes->count; i < walks; i++) {
         f->passing[count] = (uint32_t)i;
@@ -168,7 +169,7 @@ static void note_slot(lbi_fence *f, const lbi_lanes *lanes) {
     }
 }
 
-static void drop_stopped(lbi_fence *f, lbi_lanes *lanes) {
+static void drop_stopped(lbi_crossings *f, lbi_lanes *lanes) {
     size_t kept = 0;
     for (size_t i = 0, count = lanes->count; i < count; i++) {
         int64_t height = lanes->heights[kept] = lanes->heights[i];
@@ -182,20 +183,20 @@ static void drop_stopped(lbi_fence *f, lbi_lanes *lanes) {
         lanes->heights[kept] = f->passage->floor;
 }
 
-bool lbi_fence_stride(lbi_fence *f, lbi_kernel_fn step, const lbi_walk *given, lbi_lanes *lanes,
-                      const uint64_t *rises, lbi_block *block) {
+bool lbi_crossings_stride(lbi_crossings *f, lbi_kernel_fn step, const lbi_walk *given,
+                          lbi_lanes *lanes, const uint64_t *rises, lbi_block *block) {
     lbi_walk walk = *given;
     walk.barrier = f->barriers[f->passage->barrier_count - 1];
     for (size_t i = 0; i < lanes->count; i++) {
         f->marks[i] = (mark){walk_factor(f, rises[i]), 0, 0};
         f->targets[i] = f->barriers[0];
     }
-    for (int64_t slot = 0, patience = 1 << 17; lanes->count; slot++) {
+    for (int64_t slot = 0, until_poll = 1 << 17; lanes->count; slot++) {
         note_slot(f, lanes);
         if (slot < 8 || slot % 8 == 0)
             drop_stopped(f, lanes);
         block->slots += step(&walk, lanes, 1);
-        if (lbi_tired(&patience, lanes->count + LBI_LANES, block))
+        if (lbi_should_stop(&until_poll, lanes->count + LBI_LANES, block))
             return false;
     }
     for (lbi_tally *tally = f->tallies; tally < f->tallies + f->passage->barrier_count; tally++) {
@@ -208,7 +209,7 @@ bool lbi_fence_stride(lbi_fence *f, lbi_kernel_fn step, const lbi_walk *given, l
 }
 
 /* Counts the barriers that a walk has passed by a move, as opposed to a hold. */
-static inline void note_move(lbi_fence *f, mark *m, int64_t height) {
+static inline void note_move(lbi_crossings *f, mark *m, int64_t height) {
     for (; f->barriers[m->barrier] <= height; m->barrier++) {
         double weight = m->factor * f->by_state[0][m->state] *
                         overshoot_factor(f, height - f->barriers[m->barrier]);
@@ -217,7 +218,7 @@ static inline void note_move(lbi_fence *f, mark *m, int64_t height) {
 }
 
 /* A hold that passes nothing has both ends at one barrier, where they cancel. */
-static inline void note_hold(lbi_fence *f, mark *m, int64_t height) {
+static inline void note_hold(lbi_crossings *f, mark *m, int64_t height) {
     int64_t bucket = (height > f->barriers[0] ? height - f->barriers[0] : 0) >> f->shift;
     uint32_t end = f->buckets[bucket < BUCKETS ? bucket : BUCKETS - 1];
     end = end > m->barrier ? end : m->barrier;
@@ -233,7 +234,7 @@ static inline void note_hold(lbi_fence *f, mark *m, int64_t height) {
 }
 
 /* Notes the last jump of each walk, if any, and drops those that have fallen or finished. */
-static void note_jumps(lbi_fence *f, lbi_lanes *lanes, bool jumped) {
+static void note_jumps(lbi_crossings *f, lbi_lanes *lanes, bool jumped) {
     int64_t floor = f->passage->floor;
     size_t kept = 0, last = f->passage->barrier_count;
     for (size_t i = 0, count = lanes->count; i < count; i++) {
@@ -252,7 +253,7 @@ static void note_jumps(lbi_fence *f, lbi_lanes *lanes, bool jumped) {
 }
 
 /* No walk's own factor is above `most`, which bounds the largest weight. */
-static void sum_column(lbi_fence *f, size_t state, uint32_t remainder, double most) {
+static void sum_column(lbi_crossings *f, size_t state, uint32_t remainder, double most) {
     holding h = f->holdings[state];
     moments held = {0};
     for (size_t k = 0; k < f->passage->barrier_count; k++) {
@@ -268,8 +269,8 @@ static void sum_column(lbi_fence *f, size_t state, uint32_t remainder, double mo
     }
 }
 
-bool lbi_fence_sweep(lbi_fence *f, lbi_kernel_fn jump, const lbi_walk *given, lbi_lanes *lanes,
-                     const uint64_t *rises, lbi_block *block) {
+bool lbi_crossings_sweep(lbi_crossings *f, lbi_kernel_fn jump, const lbi_walk *given,
+                         lbi_lanes *lanes, const uint64_t *rises, lbi_block *block) {
     size_t count = f->passage->barrier_count;
     lbi_walk walk = *given;
     walk.barrier = f->barriers[count - 1];
@@ -280,12 +281,12 @@ bool lbi_fence_sweep(lbi_fence *f, lbi_kernel_fn jump, const lbi_walk *given, lb
         most = lbi_max(most, f->marks[i].factor);
     }
     memset(f->notes, 0, (count + 1) * f->columns * sizeof *f->notes);
-    int64_t patience = 1 << 17;
+    int64_t until_poll = 1 << 17;
     for (note_jumps(f, lanes, false); lanes->count; note_jumps(f, lanes, true)) {
         for (size_t i = lanes->count; i % LBI_LANES; i++)
             lanes->heights[i] = walk.floor;
         block->slots += jump(&walk, lanes, 1);
-        if (lbi_tired(&patience, lanes->count + LBI_LANES, block))
+        if (lbi_should_stop(&until_poll, lanes->count + LBI_LANES, block))
             return false;
     }
     for (size_t state = 0; state < f->states; state++)

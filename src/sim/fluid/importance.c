@@ -1,13 +1,13 @@
-#include "sim/fluid/guide.h"
+#include "sim/fluid/importance.h"
 
 /* Values stay in this range, so that their ratios are finite. */
 #define LEAST 1e-70
 #define MOST 1e70
-#define STEADY_CELLS 512
+#define STEADY_CELLS 512 /* One row is cheap, so it is finer than those by horizon. */
 
-lb_status lbi_grid_init(lbi_grid *grid, const lbi_motion *m, double reach, size_t cells,
-                        lbi_arena *arena) {
-    *grid = (lbi_grid){.cells = m->regulated ? cells : 0};
+lb_status lbi_deficit_grid_init(lbi_deficit_grid *grid, const lbi_motion *m, double reach,
+                                size_t cells, lbi_arena *arena) {
+    *grid = (lbi_deficit_grid){.cells = m->regulated ? cells : 0};
     LBI_ALLOC(arena, grid->shares, grid->cells + 1);
     grid->shares[0] = (lbi_pair){m->share[LBI_IDLE], m->regulated ? 0 : m->share[LBI_FILLING]};
     if (!m->regulated)
@@ -27,7 +27,7 @@ lb_status lbi_grid_init(lbi_grid *grid, const lbi_motion *m, double reach, size_
 }
 
 /* Scales a row to mean 1, and returns the mean that it had. */
-static double normalize(const lbi_grid *grid, lbi_pair *row) {
+static double normalize(const lbi_deficit_grid *grid, lbi_pair *row) {
     double others = 0, fillings = 0;
     for (size_t i = 0; i <= grid->cells; i++) {
         others += grid->shares[i].other * row[i].other;
@@ -41,8 +41,8 @@ static double normalize(const lbi_grid *grid, lbi_pair *row) {
     return mean;
 }
 
-lb_status lbi_steady_guide(const lbi_motion *m, double tilt, lbi_arena *arena, lbi_grid *grid,
-                           lbi_pair **row) {
+lb_status lbi_steady_importance(const lbi_motion *m, double tilt, lbi_arena *arena,
+                                lbi_deficit_grid *grid, lbi_pair **row) {
     const double depth = 25;
     lbi_fluid twin = m->fluid;
     double ratio = lbi_fluid_perron_ratio(&twin, tilt), decay = 0, reach = 0;
@@ -52,7 +52,7 @@ lb_status lbi_steady_guide(const lbi_motion *m, double tilt, lbi_arena *arena, l
         decay = lbi_max(lbi_fluid_deficit_decay(&twin), 0);
         reach = decay * twin.pool > depth ? depth / decay : twin.pool + depth / (decay + tilt);
     }
-    LBI_TRY(lbi_grid_init(grid, m, reach, STEADY_CELLS, arena));
+    LBI_TRY(lbi_deficit_grid_init(grid, m, reach, STEADY_CELLS, arena));
     LBI_ALLOC(arena, *row, grid->cells + 1);
     (*row)[0] = (lbi_pair){1, ratio};
     for (size_t i = 1; i <= grid->cells; i++) {
@@ -65,7 +65,7 @@ lb_status lbi_steady_guide(const lbi_motion *m, double tilt, lbi_arena *arena, l
     return LB_OK;
 }
 
-static void set_switching(lbi_sweep *s, double to_filling, double to_other, double span) {
+static void set_switching(lbi_backward_pass *s, double to_filling, double to_other, double span) {
     double total = to_filling + to_other, kept = lbi_exp(-total * span);
     double moved = -lbi_expm1(-total * span) / total;
     s->stay[0][0] = kept + moved * to_other;
@@ -74,8 +74,8 @@ static void set_switching(lbi_sweep *s, double to_filling, double to_other, doub
     s->stay[1][1] = kept + moved * to_filling;
 }
 
-/* A guide's logarithm bends by the tilt where the pool runs dry. This is the part of the tokens at
- * a deficit that interpolation between the nearest cells misses. */
+/* An importance function's logarithm bends by the tilt where the pool runs dry. This is the part of
+ * the tokens at a deficit that interpolation between the nearest cells misses. */
 static double missed_tokens(const lbi_motion *m, double width, double deficit) {
     double low = (floor(deficit / width - 0.5) + 0.5) * width, high = low + width;
     double pool = m->fluid.pool;
@@ -95,10 +95,11 @@ static lbi_pair sent_from(const lbi_motion *m, double deficit, double step) {
                       m->fluid.rate * (step - silent)};
 }
 
-lb_status lbi_sweep_init(lbi_sweep *s, const lbi_motion *m, const lbi_grid *grid, double tilt,
-                         double step, const lbi_job *job) {
+lb_status lbi_backward_pass_init(lbi_backward_pass *s, const lbi_motion *m,
+                                 const lbi_deficit_grid *grid, double tilt, double step,
+                                 const lbi_job *job) {
     LBI_TRY(lbi_job_poll(job));
-    *s = (lbi_sweep){.job = job, .motion = m, .grid = grid, .step = step};
+    *s = (lbi_backward_pass){.job = job, .motion = m, .grid = grid, .step = step};
     size_t length = grid->cells + 1;
     LBI_ALLOC(job->arena, s->row, 3 * length);
     s->spare = s->row + length;
@@ -128,13 +129,13 @@ lb_status lbi_sweep_init(lbi_sweep *s, const lbi_motion *m, const lbi_grid *grid
     return LB_OK;
 }
 
-static lbi_pair switched(const lbi_sweep *s, lbi_pair p) {
+static lbi_pair switched(const lbi_backward_pass *s, lbi_pair p) {
     return (lbi_pair){s->stay[0][0] * p.other + s->stay[0][1] * p.filling,
                       s->stay[1][0] * p.other + s->stay[1][1] * p.filling};
 }
 
-/* Pade's approximant of a^(1 - part) b^part. Guides are close to exponential in the deficit, and
- * a straight line would err on one side in every step. */
+/* Pade's approximant of a^(1 - part) b^part. Importance functions are close to exponential in the
+ * deficit, and a straight line would err on one side in every step. */
 static double between(double a, double b, double part) {
     return a * ((1 - part) * a + (1 + part) * b) / ((1 + part) * a + (1 - part) * b);
 }
@@ -144,8 +145,8 @@ static double filling_at_0(const lbi_pair *row) {
 }
 
 /* Half a step of jumps alone. */
-static void switch_phases(const lbi_sweep *sweep, const lbi_pair *from, lbi_pair *to) {
-    const lbi_sweep s = *sweep; /* A copy cannot alias the rows. */
+static void switch_phases(const lbi_backward_pass *sweep, const lbi_pair *from, lbi_pair *to) {
+    const lbi_backward_pass s = *sweep; /* A copy cannot alias the rows. */
     for (size_t i = 1; i <= s.grid->cells; i++)
         to[i] = switched(&s, from[i]);
     to[0].filling = filling_at_0(to);
@@ -155,7 +156,7 @@ static void switch_phases(const lbi_sweep *sweep, const lbi_pair *from, lbi_pair
 
 /* A whole step of flow alone. The cells' values stand at their middles, and the idle state's at 0.
  */
-static void flow(const lbi_sweep *s, const lbi_pair *from, lbi_pair *to) {
+static void flow(const lbi_backward_pass *s, const lbi_pair *from, lbi_pair *to) {
     size_t cells = s->grid->cells;
     double per_speed = s->step * s->grid->per_width;
     double rise = lbi_min(s->motion->speed[LBI_FILLING] * per_speed, (double)cells);
@@ -179,7 +180,7 @@ static void flow(const lbi_sweep *s, const lbi_pair *from, lbi_pair *to) {
 }
 
 /* Exact without a regulator; with one, Strang's splitting. */
-lb_status lbi_sweep_advance(lbi_sweep *s) {
+lb_status lbi_backward_pass_advance(lbi_backward_pass *s) {
     if (s->motion->regulated) {
         switch_phases(s, s->row, s->spare);
         flow(s, s->spare, s->row);

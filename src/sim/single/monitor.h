@@ -1,0 +1,55 @@
+/* A buffer or bucket that keeps count of everything a question may ask. */
+#ifndef LBI_MONITOR_H
+#define LBI_MONITOR_H
+
+#include "core/question.h"
+#include "queue/bucket.h"
+
+typedef struct {
+    lbi_bucket rule;
+    int64_t level, content;
+    bool is_lossy; /* The present busy period has lost a cell. */
+    double lost, episodes, area;
+    int64_t slots_above;
+} lbi_monitor;
+
+static inline void lbi_monitor_record(lbi_monitor *monitor, double lost) {
+    if (lost > 0) {
+        monitor->lost += lost;
+        monitor->episodes += !monitor->is_lossy;
+        monitor->is_lossy = true;
+    }
+    monitor->is_lossy &= monitor->content > 0;
+}
+
+/* Ends a slot in which the content would rise to `offered` if no cell were lost. */
+static inline void lbi_monitor_settle(lbi_monitor *monitor, int64_t offered) {
+    lbi_monitor_record(monitor,
+                       (double)lbi_bucket_settle(monitor->rule, offered, &monitor->content));
+    monitor->slots_above += monitor->content > monitor->level;
+    monitor->area += (double)monitor->content;
+}
+
+static inline void lbi_monitor_step(lbi_monitor *monitor, int64_t cells) {
+    lbi_monitor_settle(monitor, monitor->content + cells * monitor->rule.increment);
+}
+
+/* The most slots that lbi_monitor_hold() gets through in a moment. */
+static inline int64_t lbi_monitor_longest_hold(const lbi_monitor *monitor, int64_t cells) {
+    lbi_bucket rule = monitor->rule;
+    return rule.increment > 1 && cells * rule.increment > rule.drain ? 1 << 16 : INT64_MAX;
+}
+
+/* The same as `slots` steps with these cells. */
+void lbi_monitor_hold(lbi_monitor *monitor, int64_t cells, int64_t slots);
+
+static inline double lbi_monitor_score(const lbi_monitor *monitor, lbi_measure measure) {
+    switch (measure) {
+    case LBI_LOSS: return monitor->lost;
+    case LBI_TAIL: return (double)monitor->slots_above;
+    case LBI_MEAN: return monitor->area;
+    default: return monitor->episodes;
+    }
+}
+
+#endif
