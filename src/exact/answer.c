@@ -16,7 +16,7 @@ typedef enum { SOLVED, UNBOUNDED, OUT_OF_REACH, DIFFERENCE, CUT_OFF } route;
 typedef struct {
     const lb_model *model;
     lbi_question question;
-    lbi_range asked;
+    lbi_content_range asked;
     lbi_shape lanes, settled;
     route route;
     lbi_cost cost;
@@ -71,8 +71,9 @@ static lb_status open_inquiry(lbi_work *work, const lb_model *model, lbi_questio
     inquiry *q = *out;
     q->model = model;
     q->question = question;
-    q->asked = question.measure == LBI_TAIL ? (lbi_range){(int64_t)question.level + 1, LBI_ENDLESS}
-                                            : LBI_NO_RANGE;
+    q->asked = question.measure == LBI_TAIL
+                   ? (lbi_content_range){(int64_t)question.level + 1, LBI_ENDLESS}
+                   : LBI_NO_RANGE;
     LBI_TRY(lbi_shape_of(model, question.measure == LBI_EPISODES, &work->arena, &q->lanes));
     if (q->lanes.lane_count == 1)
         LBI_TRY(lbi_check_stable(model));

@@ -9,8 +9,8 @@ static bool spills_less(const lbi_sweep *sweep, lbi_xreal tolerance) {
     return true;
 }
 
-lb_status lbi_sweep_begin(lbi_work *work, const lbi_lattice *walk, lbi_range asked, int64_t cut,
-                          lbi_xreal tolerance, lbi_sweep *sweep, int64_t *top) {
+lb_status lbi_sweep_begin(lbi_work *work, const lbi_lattice *walk, lbi_content_range asked,
+                          int64_t cut, lbi_xreal tolerance, lbi_sweep *sweep, int64_t *top) {
     const lbi_shape *shape = walk->shape;
     *top = shape->top;
     if (shape->top != LBI_ENDLESS)
@@ -35,13 +35,13 @@ lb_status lbi_sweep_begin(lbi_work *work, const lbi_lattice *walk, lbi_range ask
 
 typedef struct {
     const lbi_lattice *walk;
-    lbi_range asked;
+    lbi_content_range asked;
     lbi_xreal tolerance, *averages;
 } average_task;
 
 static lb_status find_averages(lbi_work *work, void *context) {
     const average_task *task = context;
-    lbi_range asked = task->asked;
+    lbi_content_range asked = task->asked;
     bool at_levels = lbi_level_is_hot(task->walk->shape) && asked.first <= asked.last;
     lbi_sweep sweep;
     int64_t top;
@@ -58,7 +58,7 @@ static lb_status run(lbi_work *work, average_task *task) {
     return status;
 }
 
-lb_status lbi_averages(lbi_work *work, const lbi_lattice *walk, lbi_range asked,
+lb_status lbi_averages(lbi_work *work, const lbi_lattice *walk, lbi_content_range asked,
                        lbi_xreal averages[LBI_REWARDS]) {
     average_task task = {walk, asked, LBI_NEGLIGIBLE, averages};
     LBI_TRY(run(work, &task));

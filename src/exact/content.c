@@ -21,7 +21,7 @@ typedef struct {
     lbi_limits limits;
 } table;
 
-static lb_status solve_for(const table *t, lbi_range asked, double *out) {
+static lb_status solve_for(const table *t, lbi_content_range asked, double *out) {
     lbi_work work = {.limits = t->limits};
     lbi_shape *lanes;
     LBI_ALLOC(&work.arena, lanes, 1);
@@ -36,8 +36,8 @@ static lb_status solve_for(const table *t, lbi_range asked, double *out) {
     return status;
 }
 
-static lb_status look_up(const table *t, const double *column, int64_t content, lbi_range asked,
-                         double *out) {
+static lb_status look_up(const table *t, const double *column, int64_t content,
+                         lbi_content_range asked, double *out) {
     int64_t level = content / t->unit;
     if (level >= t->count && !t->period)
         return solve_for(t, asked, out);
@@ -50,15 +50,15 @@ static lb_status log_probability(const void *data, double level, double *out) {
     const table *t = data;
     int64_t content = (int64_t)level;
     *out = -INFINITY;
-    return content % t->unit
-               ? LB_OK
-               : look_up(t, t->log_probability, content, (lbi_range){content, content}, out);
+    return content % t->unit ? LB_OK
+                             : look_up(t, t->log_probability, content,
+                                       (lbi_content_range){content, content}, out);
 }
 
 static lb_status log_tail(const void *data, double level, double *out) {
     const table *t = data;
     int64_t content = (int64_t)level;
-    return look_up(t, t->log_tail, content, (lbi_range){content + 1, LBI_ENDLESS}, out);
+    return look_up(t, t->log_tail, content, (lbi_content_range){content + 1, LBI_ENDLESS}, out);
 }
 
 typedef struct {

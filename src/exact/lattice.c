@@ -154,8 +154,8 @@ int64_t lbi_lattice_content(const lbi_lattice *walk, int64_t level, size_t phase
     return (int64_t)(phase % walk->unmarked / (walk->unmarked / contents));
 }
 
-void lbi_lattice_earn(const lbi_lattice *walk, int64_t limit, lbi_range asked, int64_t level,
-                      lbi_dense accumulator) {
+void lbi_lattice_earn(const lbi_lattice *walk, int64_t limit, lbi_content_range asked,
+                      int64_t level, lbi_dense accumulator) {
     int64_t room = level > limit ? 0 : (limit - level) / walk->shape->increment + 1;
     size_t fit = room < (int64_t)walk->moves.most_cells ? (size_t)room : walk->moves.most_cells;
     bool own = lbi_level_is_hot(walk->shape);

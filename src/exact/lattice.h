@@ -9,9 +9,9 @@
 /* The contents whose probability is asked; none if `first` is above `last`. */
 typedef struct {
     int64_t first, last;
-} lbi_range;
+} lbi_content_range;
 
-#define LBI_NO_RANGE ((lbi_range){1, 0})
+#define LBI_NO_RANGE ((lbi_content_range){1, 0})
 
 typedef struct {
     const lbi_shape *shape;
@@ -36,7 +36,7 @@ size_t lbi_lattice_land(const lbi_lattice *walk, size_t phase, int64_t spare, bo
 int64_t lbi_lattice_content(const lbi_lattice *walk, int64_t level, size_t phase);
 
 /* Adds what one slot earns in each phase of a level to the first rows of an accumulator. */
-void lbi_lattice_earn(const lbi_lattice *walk, int64_t limit, lbi_range asked, int64_t level,
-                      lbi_dense accumulator);
+void lbi_lattice_earn(const lbi_lattice *walk, int64_t limit, lbi_content_range asked,
+                      int64_t level, lbi_dense accumulator);
 
 #endif

@@ -2,12 +2,12 @@
 
 #include "exact/cost.h"
 
-lbi_range lbi_levels_of(const lbi_shape *shape, lbi_range contents) {
-    return (lbi_range){(contents.first + shape->unit - 1) / shape->unit,
-                       contents.last / shape->unit};
+lbi_content_range lbi_levels_of(const lbi_shape *shape, lbi_content_range contents) {
+    return (lbi_content_range){(contents.first + shape->unit - 1) / shape->unit,
+                               contents.last / shape->unit};
 }
 
-lb_status lbi_solve(lbi_work *work, const lbi_shape *lanes, double depth, lbi_range asked,
+lb_status lbi_solve(lbi_work *work, const lbi_shape *lanes, double depth, lbi_content_range asked,
                     lbi_xreal averages[LBI_REWARDS], double *states) {
     lbi_arena mark = work->arena;
     lbi_shape *shape;

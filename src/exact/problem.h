@@ -10,10 +10,10 @@
 lb_status lbi_check_lanes(lbi_work *work, const lbi_shape *lanes);
 
 /* Settles a copy of the shape, checks the limits, and solves. `asked` counts content. */
-lb_status lbi_solve(lbi_work *work, const lbi_shape *lanes, double depth, lbi_range asked,
+lb_status lbi_solve(lbi_work *work, const lbi_shape *lanes, double depth, lbi_content_range asked,
                     lbi_xreal averages[LBI_REWARDS], double *states);
 
 /* The levels at which the content lies in a range. */
-lbi_range lbi_levels_of(const lbi_shape *shape, lbi_range contents);
+lbi_content_range lbi_levels_of(const lbi_shape *shape, lbi_content_range contents);
 
 #endif

@@ -28,8 +28,8 @@ static lb_status new_sheet(lbi_work *work, size_t rows, size_t columns, lbi_shee
     return lbi_dense_new_extended(work, rows, LBI_ACCUMULATOR, &out->accumulator);
 }
 
-lb_status lbi_sweep_new(lbi_work *work, const lbi_lattice *walk, int64_t top, lbi_range asked,
-                        lbi_sweep *s) {
+lb_status lbi_sweep_new(lbi_work *work, const lbi_lattice *walk, int64_t top,
+                        lbi_content_range asked, lbi_sweep *s) {
     const lbi_shape *shape = walk->shape;
     *s = (lbi_sweep){.work = work,
                      .walk = walk,

@@ -19,7 +19,7 @@ typedef struct {
 typedef struct {
     lbi_work *work;
     const lbi_lattice *walk;
-    lbi_range asked;
+    lbi_content_range asked;
     int64_t limit, cut;
     size_t phases, up, down, together; /* `together` levels make a full step. */
     size_t rows;
@@ -37,8 +37,8 @@ typedef struct {
 } lbi_sweep;
 
 /* Starts above `top`, which for an unbounded walk is where cells are made to spill. */
-lb_status lbi_sweep_new(lbi_work *work, const lbi_lattice *walk, int64_t top, lbi_range asked,
-                        lbi_sweep *sweep);
+lb_status lbi_sweep_new(lbi_work *work, const lbi_lattice *walk, int64_t top,
+                        lbi_content_range asked, lbi_sweep *sweep);
 
 /* Eliminates from 1 to `together` levels. */
 lb_status lbi_sweep_step(lbi_sweep *sweep, size_t levels);

@@ -205,7 +205,7 @@ START_TEST(a_contract_gives_bonneaus_table_7) {
     FAILS(lb_source_new_onoff_units(&source, link, "155", "1 Mbit/s", "40"), LB_ERR_INVALID,
           "peak: \"155\" has no unit");
     lb_link_free(link);
-    FAILS(lb_source_new_onoff_rates(&source, 10, 20, 1, 5), LB_ERR_INVALID, "peak is 2 times");
+    FAILS(lb_source_new_onoff_rates(&source, 10, 2e7, 1, 5), LB_ERR_INVALID, "2000000 times");
     FAILS(lb_source_new_onoff_rates(&source, 10, 5, 5, 5), LB_ERR_INVALID, "mean is 1 times");
     FAILS(lb_source_new_onoff_rates(&source, 10, 5, NAN, 5), LB_ERR_INVALID, "mean is");
     FAILS(lb_source_new_onoff_rates(&source, 10, 10, 9, 5), LB_ERR_INVALID, "at least 9 cells");
