@@ -45,8 +45,9 @@ LB_API lb_status lb_model_set_class(lb_model *model, size_t source, size_t traff
 LB_API lb_status lb_model_set_route(lb_model *model, size_t source, const char *const *nodes,
                                     size_t length);
 
-/** Chooses the buffer that questions are about. A fabric has none until it is chosen. For any
- * other queue `node` is NULL, and class 0 is the default.
+/** Chooses the buffer that questions are about. A fabric has none until it is chosen. In a
+ * switch `node` is a port, and the first is the default. For any other queue `node` is NULL. Class
+ * 0 is the default.
  * @own nothing. @errors INVALID. @threads exclusive. @cost constant. */
 LB_API lb_status lb_model_set_hot_spot(lb_model *model, const char *node, size_t traffic_class);
 
@@ -79,6 +80,14 @@ LB_API int64_t lb_model_count(const lb_model *model, size_t source);
 /** The class of a source; 0 past the last.
  * @own nothing. @errors none. @threads shared. @cost constant. */
 LB_API size_t lb_model_class(const lb_model *model, size_t source);
+
+/** The number of nodes on a source's route; 0 if it has none.
+ * @own nothing. @errors none. @threads shared. @cost constant. */
+LB_API size_t lb_model_route_length(const lb_model *model, size_t source);
+
+/** The index of a node on a source's route; SIZE_MAX past the last.
+ * @own nothing. @errors none. @threads shared. @cost constant. */
+LB_API size_t lb_model_route_node(const lb_model *model, size_t source, size_t hop);
 
 /** The hot spot's node; SIZE_MAX for a fabric that has none.
  * @own nothing. @errors none. @threads shared. @cost constant. */

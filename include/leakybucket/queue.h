@@ -10,6 +10,7 @@ LB_BEGIN_DECLS
 #define LB_UNBOUNDED INT64_MAX                 /**< A capacity or limit without end. */
 #define LB_MAX_CAPACITY INT64_C(1000000000000) /**< The largest finite capacity, limit or pool. */
 #define LB_MAX_SERVICE INT64_C(1000000000000)  /**< The largest service or leak. */
+#define LB_MIN_SERVICE 1e-6                    /**< The least service that is a ratio. */
 #define LB_MAX_INCREMENT 1000000               /**< The largest increment of a bucket. */
 #define LB_MAX_CLASSES 64                      /**< The most priority classes of a node. */
 #define LB_MAX_NODES 16384                     /**< The most nodes of a fabric. */
@@ -26,13 +27,21 @@ typedef enum lb_queue_type {
     LB_QUEUE_PRIORITY = 3, /**< lb_queue_new_priority() */
     LB_QUEUE_FABRIC = 4,   /**< lb_queue_new_fabric() */
     LB_QUEUE_SHAPER = 5,   /**< lb_queue_new_shaper() */
-    LB_QUEUE_FLUID = 6     /**< lb_queue_new_fluid() */
+    LB_QUEUE_FLUID = 6,    /**< lb_queue_new_fluid() */
+    LB_QUEUE_SWITCH = 7,   /**< lb_queue_new_switch() */
+    LB_QUEUE_POLICER = 8   /**< lb_queue_new_policer() */
 } lb_queue_type;
 
 /** Loses what Q + A has above `capacity`, which counts the cells in service; then `service` cells
  * leave.
  * @own free with lb_queue_free(). @errors INVALID, NO_MEMORY. @threads any. @cost constant. */
 LB_API lb_status lb_queue_new_buffer(lb_queue **out, int64_t capacity, int64_t service);
+
+/** A buffer that serves `cells` in every `slots`: with r their ratio, floor(n r) - floor((n - 1) r)
+ * in slot n. Answers are averages over that cycle.
+ * @own free with lb_queue_free(). @errors INVALID, NO_MEMORY. @threads any. @cost constant. */
+LB_API lb_status lb_queue_new_buffer_ratio(lb_queue **out, int64_t capacity, int64_t cells,
+                                           int64_t slots);
 
 /** A policer. A cell that finds the content at most `limit` adds `increment`; any other is lost.
  * Then `leak` drains away.
@@ -44,6 +53,11 @@ LB_API lb_status lb_queue_new_bucket(lb_queue **out, int64_t limit, int64_t incr
  * @own free with lb_queue_free(). @errors INVALID, NO_MEMORY. @threads any. @cost O(classes). */
 LB_API lb_status lb_queue_new_priority(lb_queue **out, const int64_t *capacities, size_t classes,
                                        int64_t service);
+
+/** A priority queue that serves as lb_queue_new_buffer_ratio() does.
+ * @own free with lb_queue_free(). @errors INVALID, NO_MEMORY. @threads any. @cost O(classes). */
+LB_API lb_status lb_queue_new_priority_ratio(lb_queue **out, const int64_t *capacities,
+                                             size_t classes, int64_t cells, int64_t slots);
 
 /** A token-bucket shaper in continuous time. Tokens come at even intervals to a pool of `pool`. A
  * packet takes one and leaves, or waits in one of `capacity` places, or is lost. Source rates are
@@ -83,11 +97,11 @@ LB_API void lb_queue_free(lb_queue *queue);
  * @own nothing. @errors none. @threads shared. @cost constant. */
 LB_API lb_queue_type lb_queue_get_type(const lb_queue *queue);
 
-/** The number of nodes: 1 for all but a fabric.
+/** The number of nodes: 1 for all but a fabric, and a switch, whose nodes are its ports.
  * @own nothing. @errors none. @threads shared. @cost constant. */
 LB_API size_t lb_queue_node_count(const lb_queue *queue);
 
-/** A node's name; empty outside a fabric or past the last node.
+/** A node's name; empty outside a fabric or a switch, or past the last node.
  * @own valid until the queue changes. @errors none. @threads shared. @cost constant. */
 LB_API const char *lb_queue_node_name(const lb_queue *queue, size_t node);
 
@@ -95,19 +109,29 @@ LB_API const char *lb_queue_node_name(const lb_queue *queue, size_t node);
  * @own nothing. @errors none. @threads shared. @cost constant. */
 LB_API size_t lb_queue_class_count(const lb_queue *queue, size_t node);
 
-/** The capacity of a class at a node, or a bucket's limit; -1 if there is no such buffer.
+/** The capacity of a class at a node, or the limit of a bucket or a switch's queue; -1 if there is
+ * no such buffer.
  * @own nothing. @errors none. @threads shared. @cost constant. */
 LB_API int64_t lb_queue_capacity(const lb_queue *queue, size_t node, size_t traffic_class);
 
-/** A node's service, leak, rate or token rate; NaN past the last node.
+/** A node's service, leak, rate or token rate, or the bits a second of a port or a policer; NaN
+ * past the last node.
  * @own nothing. @errors none. @threads shared. @cost constant. */
 LB_API double lb_queue_service(const lb_queue *queue, size_t node);
+
+/** The numerator of a slotted node's service, in lowest terms; 0 for any other.
+ * @own nothing. @errors none. @threads shared. @cost constant. */
+LB_API int64_t lb_queue_service_cells(const lb_queue *queue, size_t node);
+
+/** Its denominator: 1 if the service is whole.
+ * @own nothing. @errors none. @threads shared. @cost constant. */
+LB_API int64_t lb_queue_service_slots(const lb_queue *queue, size_t node);
 
 /** What a cell adds to the content: 1 for all but a bucket.
  * @own nothing. @errors none. @threads shared. @cost constant. */
 LB_API int64_t lb_queue_increment(const lb_queue *queue);
 
-/** A shaper's token pool: 0 for any other queue.
+/** A shaper's token pool, or a switch's shared cells: 0 for any other queue.
  * @own nothing. @errors none. @threads shared. @cost constant. */
 LB_API int64_t lb_queue_pool(const lb_queue *queue);
 
@@ -119,6 +143,10 @@ LB_API lb_status lb_queue_step(const lb_queue *queue, int64_t cells, int64_t *co
 /** A family's name in a scenario, such as "buffer"; NULL for an unknown value.
  * @own static text. @errors none. @threads any. @cost constant. */
 LB_API const char *lb_queue_type_name(lb_queue_type type);
+
+/** The family with this name.
+ * @own nothing. @errors INVALID. @threads any. @cost constant. */
+LB_API lb_status lb_queue_type_parse(const char *name, lb_queue_type *out);
 
 LB_END_DECLS
 

@@ -20,17 +20,23 @@ typedef struct lb_source lb_source;
 
 /** The family of a source. Later releases may add values. */
 typedef enum lb_source_type {
-    LB_SOURCE_NONE = 0,            /**< There is no source. */
-    LB_SOURCE_ONOFF = 1,           /**< lb_source_new_onoff() */
-    LB_SOURCE_BIDIT = 2,           /**< lb_source_new_bidit() */
-    LB_SOURCE_BERNOULLI = 3,       /**< lb_source_new_bernoulli() */
-    LB_SOURCE_POISSON = 4,         /**< lb_source_new_poisson() */
-    LB_SOURCE_MMPP = 5,            /**< lb_source_new_mmpp() */
-    LB_SOURCE_MMPP_CONTINUOUS = 6, /**< lb_source_new_mmpp_continuous() */
-    LB_SOURCE_DBMAP = 7,           /**< lb_source_new_dbmap() */
-    LB_SOURCE_PERIODIC = 8,        /**< lb_source_new_periodic() */
-    LB_SOURCE_TRACE = 9,           /**< lb_source_new_trace() */
-    LB_SOURCE_FLUID = 10           /**< lb_source_new_fluid() */
+    LB_SOURCE_NONE = 0,             /**< There is no source. */
+    LB_SOURCE_ONOFF = 1,            /**< lb_source_new_onoff() */
+    LB_SOURCE_BIDIT = 2,            /**< lb_source_new_bidit() */
+    LB_SOURCE_BERNOULLI = 3,        /**< lb_source_new_bernoulli() */
+    LB_SOURCE_POISSON = 4,          /**< lb_source_new_poisson() */
+    LB_SOURCE_MMPP = 5,             /**< lb_source_new_mmpp() */
+    LB_SOURCE_MMPP_CONTINUOUS = 6,  /**< lb_source_new_mmpp_continuous() */
+    LB_SOURCE_DBMAP = 7,            /**< lb_source_new_dbmap() */
+    LB_SOURCE_PERIODIC = 8,         /**< lb_source_new_periodic() */
+    LB_SOURCE_TRACE = 9,            /**< lb_source_new_trace() */
+    LB_SOURCE_FLUID = 10,           /**< lb_source_new_fluid() */
+    LB_SOURCE_PACKET_POISSON = 11,  /**< lb_source_new_packet_poisson() */
+    LB_SOURCE_PACKET_ONOFF = 12,    /**< lb_source_new_packet_onoff() */
+    LB_SOURCE_PACKET_MMPP = 13,     /**< lb_source_new_packet_mmpp() */
+    LB_SOURCE_PACKET_PERIODIC = 14, /**< lb_source_new_packet_periodic() */
+    LB_SOURCE_INCAST = 15,          /**< lb_source_new_incast() */
+    LB_SOURCE_PACKET_TRACE = 16     /**< lb_source_new_packet_trace() */
 } lb_source_type;
 
 /** A parameter of a source, named as in its constructor. Values are consecutive. */
@@ -50,9 +56,19 @@ typedef enum lb_param {
     LB_PARAM_CELLS = 12,          /**< Periodic. */
     LB_PARAM_ON_RATE = 13,        /**< Fluid. */
     LB_PARAM_OFF_RATE = 14,       /**< Fluid. */
-    LB_PARAM_PEAK = 15,           /**< Fluid. */
+    LB_PARAM_PEAK = 15,           /**< Fluid, and paced packets. */
     LB_PARAM_REGULATOR_RATE = 16, /**< Regulated fluid. */
-    LB_PARAM_REGULATOR_POOL = 17  /**< Regulated fluid. */
+    LB_PARAM_REGULATOR_POOL = 17, /**< Regulated fluid. */
+    LB_PARAM_MEAN = 18,           /**< Poisson and on-off packets. */
+    LB_PARAM_BURST = 19,          /**< On-off packets. */
+    LB_PARAM_PACKETS = 20,        /**< Periodic packets, incast. */
+    LB_PARAM_EVERY = 21,          /**< Incast. */
+    LB_PARAM_SENDERS = 22,        /**< Incast. */
+    LB_PARAM_JITTER = 23,         /**< Incast. */
+    LB_PARAM_SIZES = 24,          /**< Packets of listed sizes, and traces of packets; an array. */
+    LB_PARAM_WEIGHTS = 25,        /**< Packets of listed sizes; an array. */
+    LB_PARAM_GEOMETRIC = 26,      /**< Packets of geometric size: the mean. */
+    LB_PARAM_TIMES = 27           /**< Traces of packets; an array, in seconds. */
 } lb_param;
 
 /** Phase 0 (off) turns on with `p_on`; phase 1 (on) emits a cell with `p_cell` and turns off with
@@ -151,6 +167,14 @@ LB_API lb_status lb_source_perron_vector(const lb_source *source, double tilt, d
 /** A family's name in a scenario, such as "onoff"; NULL for an unknown value.
  * @own static text. @errors none. @threads any. @cost constant. */
 LB_API const char *lb_source_type_name(lb_source_type type);
+
+/** The family with this name; of the two called "mmpp", the slotted one.
+ * @own nothing. @errors INVALID. @threads any. @cost constant. */
+LB_API lb_status lb_source_type_parse(const char *name, lb_source_type *out);
+
+/** The parameter with this name.
+ * @own nothing. @errors INVALID. @threads any. @cost constant. */
+LB_API lb_status lb_param_parse(const char *name, lb_param *out);
 
 /** A parameter's name, such as "p_on"; NULL for an unknown value.
  * @own static text. @errors none. @threads any. @cost constant. */

@@ -1,8 +1,13 @@
 /* The "queue" of a scenario. */
 #include "io/scenario.h"
 
-/* Cells per slot. A trace's cell is a byte, so there a fraction is small enough to round away. */
-static lb_status read_service(lbi_reading *reading, const lbi_field *field, int64_t *out) {
+typedef struct {
+    int64_t cells, slots;
+} ratio;
+
+/* Whole cells per slot. A trace's cell is a byte, so there a fraction is small enough to round
+ * away. */
+static lb_status read_whole_service(lbi_reading *reading, const lbi_field *field, int64_t *out) {
     *out = 1;
     if (!field->json)
         return LB_OK;
@@ -17,11 +22,32 @@ static lb_status read_service(lbi_reading *reading, const lbi_field *field, int6
                           json_string_value(field->json), *out);
 }
 
+static lb_status read_service(lbi_reading *reading, const lbi_field *field, ratio *out) {
+    uint64_t cells, slots;
+    *out = (ratio){1, 1};
+    if (!field->json || (reading->has_traces && json_is_string(field->json)))
+        return read_whole_service(reading, field, &out->cells);
+    if (json_is_real(field->json) && json_real_value(field->json) > 0) {
+        char digits[32];
+        snprintf(digits, sizeof digits, "%.15g", json_real_value(field->json));
+        LBI_TRY(lbi_field_blame(
+            field, lb_link_parse_ratio(NULL, digits, LB_DIMENSION_RATE, &cells, &slots)));
+    } else {
+        LBI_TRY(lbi_field_ratio(reading, field, LB_DIMENSION_RATE, &cells, &slots));
+    }
+    if (slots > LB_MAX_SERVICE || cells > INT64_MAX || (slots > 1 && cells > LB_MAX_SERVICE))
+        return lbi_field_mismatch(field, "fewer digits, or a ratio such as \"1/3\"");
+    *out = (ratio){(int64_t)cells, (int64_t)slots};
+    return LB_OK;
+}
+
 static lb_status read_buffer(lbi_reading *reading, const lbi_field *field, lb_queue **out) {
-    int64_t capacity, service;
+    int64_t capacity;
+    ratio service;
     LBI_TRY(lbi_field_capacity(reading, LBI_MEMBER(field, "capacity"), &capacity));
     LBI_TRY(read_service(reading, LBI_MEMBER(field, "service"), &service));
-    return lbi_field_blame(field, lb_queue_new_buffer(out, capacity, service));
+    return lbi_field_blame(field,
+                           lb_queue_new_buffer_ratio(out, capacity, service.cells, service.slots));
 }
 
 /* A leak written as a string is a rate of cells; without an increment, it also chooses that. */
@@ -31,7 +57,7 @@ static lb_status read_leak(lbi_reading *reading, const lbi_field *bucket, int64_
     if (step->json)
         LBI_TRY(lbi_field_whole(step, 1, LB_MAX_INCREMENT, increment));
     if (!json_is_string(rate->json) || (reading->has_traces && !step->json))
-        return read_service(reading, rate, leak);
+        return read_whole_service(reading, rate, leak);
     if (step->json)
         return LBI_FIELD_FAIL(rate, " is a rate, which sets the increment too; leave the increment "
                                     "out, or give the leak as a whole number");
@@ -70,12 +96,14 @@ lb_status lbi_scenario_capacities(lbi_reading *reading, const lbi_field *field,
 }
 
 static lb_status read_priority(lbi_reading *reading, const lbi_field *field, lb_queue **out) {
-    int64_t capacities[LB_MAX_CLASSES], service;
+    int64_t capacities[LB_MAX_CLASSES];
+    ratio service;
     size_t classes;
     LBI_TRY(
         lbi_scenario_capacities(reading, LBI_MEMBER(field, "capacities"), capacities, &classes));
     LBI_TRY(read_service(reading, LBI_MEMBER(field, "service"), &service));
-    return lbi_field_blame(field, lb_queue_new_priority(out, capacities, classes, service));
+    return lbi_field_blame(
+        field, lb_queue_new_priority_ratio(out, capacities, classes, service.cells, service.slots));
 }
 
 static lb_status read_shaper(lbi_reading *reading, const lbi_field *field, lb_queue **out) {

@@ -12,8 +12,17 @@ typedef struct {
     int64_t drain; /* The service or leak, but no more than the queue can hold. */
 } lbi_bucket;
 
-/* Of a buffer or a bucket. */
+extern const lbi_queue_ops lbi_buffer_ops;
+
+/* A buffer with the service of `server`. */
+lb_status lbi_buffer_new(lb_queue **out, int64_t capacity, const lbi_node *server);
+
+/* Where lbi_is_bucket(). If the service is a ratio, the drain is that of all its slots together:
+ * take each slot's from lbi_next_service(). */
 lbi_bucket lbi_bucket_of(const lb_queue *queue);
+
+/* Where lbi_is_slotted_server(): the rule of the hot spot, were it alone. */
+lbi_bucket lbi_hot_bucket(const lb_model *model);
 
 /* The largest content at the end of a slot. */
 static inline int64_t lbi_bucket_top(lbi_bucket bucket) {

@@ -1,23 +1,31 @@
 /* Whether a model's parts fit, and its load. */
 #include "queue/model.h"
 
-static lb_status check_suits(const lb_queue *queue, const lb_source *source, size_t index) {
+/* NULL if the queue takes the source. */
+static const char *remedy_for(lbi_traffic_kind traffic, const lb_source *source) {
     lb_source_type type = source->ops->type;
-    const char *remedy = NULL;
-    if (queue->type == LB_QUEUE_FLUID && type != LB_SOURCE_FLUID)
-        remedy = "use fluid sources";
-    else if (queue->type == LB_QUEUE_SHAPER && type != LB_SOURCE_POISSON &&
-             type != LB_SOURCE_MMPP_CONTINUOUS)
-        remedy = "use poisson sources, or mmpp sources with a generator";
-    else if (queue->type != LB_QUEUE_FLUID && type == LB_SOURCE_FLUID)
-        remedy = "use a fluid queue";
+    if (traffic == LBI_PACKETS)
+        return source->packets ? NULL
+                               : "use packet sources alone, such as packet-poisson or packet-onoff";
+    if (source->packets)
+        return "packet sources need a switch or a policer, and cannot be mixed with others";
+    if (traffic == LBI_FLUID)
+        return type == LB_SOURCE_FLUID ? NULL : "use fluid sources";
+    if (traffic == LBI_BATCHES && type != LB_SOURCE_POISSON && type != LB_SOURCE_MMPP_CONTINUOUS)
+        return "use poisson sources, or mmpp sources with a generator";
+    return type == LB_SOURCE_FLUID ? "use a fluid queue" : NULL;
+}
+
+static lb_status check_suits(const lb_queue *queue, const lbi_group *group) {
+    const char *remedy = remedy_for(lbi_queue_traffic(queue), group->source);
     if (!remedy)
         return LB_OK;
     return LBI_FAIL(LB_ERR_INVALID, "sources[%zu] has type %s, which a %s queue does not take; %s",
-                    index, lb_source_type_name(type), lb_queue_type_name(queue->type), remedy);
+                    group->origin, lb_source_type_name(group->source->ops->type),
+                    lbi_queue_name(queue), remedy);
 }
 
-static lb_status check_classes(const lb_model *model) {
+lb_status lbi_check_classes(const lb_model *model) {
     size_t classes = model->queue->nodes[0].classes;
     bool reached = false;
     for (size_t i = 0; i < model->group_count; i++) {
@@ -42,43 +50,60 @@ lb_status lb_model_check(const lb_model *model) {
     if (!model->group_count)
         return LBI_FAIL(LB_ERR_INVALID, "the model has no sources; add at least one");
     for (size_t i = 0; i < model->group_count; i++)
-        LBI_TRY(check_suits(model->queue, model->groups[i].source, i));
-    return model->queue->type == LB_QUEUE_FABRIC ? lbi_fabric_check(model) : check_classes(model);
+        LBI_TRY(check_suits(model->queue, &model->groups[i]));
+    if (lbi_is_slotted_server(model->queue) && model->queue->nodes->slots != 1)
+        return LBI_FAIL(LB_ERR_UNSUPPORTED,
+                        "service is %.6g cells a slot, but no method takes a fraction; give a "
+                        "whole number, or use a fabric of one node",
+                        model->queue->nodes->rate);
+    return model->queue->ops->check(model);
 }
 
 bool lbi_group_competes(const lb_model *model, const lbi_group *group) {
-    bool passes = model->queue->type != LB_QUEUE_FABRIC;
+    const lbi_queue_ops *ops = model->queue->ops;
+    if (ops->competes)
+        return ops->competes(model, group->node, group->traffic_class);
+    bool passes = !ops->has_routes;
     for (size_t hop = 0; hop < group->hops; hop++)
         passes |= group->route[hop] == model->hot_node;
     return passes && group->traffic_class <= model->hot_class;
 }
 
-static double rate_from_class(const lb_model *model, size_t highest_class) {
+double lbi_offered_rate(const lb_model *model) {
     double rate = 0;
     for (const lbi_group *g = model->groups; g < model->groups + model->group_count; g++)
-        if (g->traffic_class >= highest_class && lbi_group_competes(model, g))
+        if (g->traffic_class == model->hot_class &&
+            (g->hops ? lbi_group_competes(model, g)
+                     : !model->queue->ops->has_routes && g->node == model->hot_node))
             rate += (double)g->count * g->source->mean;
     return rate;
 }
 
-double lbi_offered_rate(const lb_model *model) {
-    return rate_from_class(model, model->hot_class);
-}
-
 double lb_model_load(const lb_model *model) {
-    if (!model || model->hot_node == SIZE_MAX)
+    if (!model || model->hot_node >= model->queue->node_count)
         return NAN;
-    double work = model->group_count ? rate_from_class(model, 0) : 0;
+    if (model->queue->ops->load)
+        return model->queue->ops->load(model);
+    double work = 0;
+    for (size_t i = 0; i < model->group_count; i++)
+        if (lbi_group_competes(model, &model->groups[i]))
+            work += (double)model->groups[i].count * model->groups[i].source->mean;
     return work * (double)model->queue->increment / lbi_hot_node(model)->rate;
 }
 
+bool lbi_hot_is_unbounded(const lb_model *model) {
+    const lbi_queue_ops *ops = model->queue->ops;
+    return lbi_hot_capacity(model) == LB_UNBOUNDED && !(ops->also_drops && ops->also_drops(model));
+}
+
 lb_status lbi_check_stable(const lb_model *model) {
+    const char *size_name = model->queue->ops->size_name;
     double load = lb_model_load(model);
-    if (lbi_hot_capacity(model) != LB_UNBOUNDED || !lbi_saturates(load))
+    if (!lbi_hot_is_unbounded(model) || !lbi_saturates(load))
         return LB_OK;
     return LBI_FAIL(LB_ERR_UNSTABLE,
                     "the queue is unstable: its %s is unbounded and its load is %.6g; bring the "
                     "load below 1%s",
-                    model->queue->type == LB_QUEUE_BUCKET ? "limit" : "capacity", load,
-                    model->queue->type == LB_QUEUE_FLUID ? "" : ", or make it finite");
+                    size_name ? size_name : "capacity", load,
+                    size_name ? ", or make it finite" : "");
 }

@@ -4,18 +4,30 @@
 
 #include "queue/queue.h"
 
-/* One slot of the highest `classes` classes, which the lower ones cannot affect. */
+/* One slot of one class, which takes what it needs of `*service`. Returns the cells lost. */
+static inline int64_t lbi_priority_class(int64_t capacity, int64_t cells, int64_t *content,
+                                         int64_t *service) {
+    int64_t offered = *content + cells;
+    int64_t held = offered < capacity ? offered : capacity;
+    int64_t served = held < *service ? held : *service;
+    *content = held - served;
+    *service -= served;
+    return offered - held;
+}
+
+/* One slot of the highest `classes` classes, which the lower ones cannot affect. Returns the
+ * service that they leave unused. */
+static inline int64_t lbi_priority_slot(const int64_t *capacities, size_t classes, int64_t service,
+                                        const int64_t *cells, int64_t *contents, int64_t *lost) {
+    for (size_t c = 0; c < classes; c++)
+        lost[c] = lbi_priority_class(capacities[c], cells[c], &contents[c], &service);
+    return service;
+}
+
+/* The same, at a node whose service is whole. */
 static inline void lbi_priority_step(const lbi_node *node, size_t classes, const int64_t *cells,
                                      int64_t *contents, int64_t *lost) {
-    int64_t service = node->cells;
-    for (size_t c = 0; c < classes; c++) {
-        int64_t offered = contents[c] + cells[c];
-        int64_t held = offered < node->capacities[c] ? offered : node->capacities[c];
-        int64_t served = held < service ? held : service;
-        lost[c] = offered - held;
-        contents[c] = held - served;
-        service -= served;
-    }
+    lbi_priority_slot(node->capacities, classes, node->cells, cells, contents, lost);
 }
 
 #endif

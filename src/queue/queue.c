@@ -1,7 +1,9 @@
 /* The life of a queue, and reading it. */
 #include "queue/queue.h"
 
+#include "core/integer.h"
 #include "core/names.h"
+#include "core/parse_name.h"
 #include "numeric/random.h"
 
 #include <math.h>
@@ -24,6 +26,19 @@ lb_status lbi_check_capacities(const int64_t *capacities, size_t classes) {
     return LB_OK;
 }
 
+lb_status lbi_check_service(int64_t cells, int64_t slots) {
+    LBI_TRY(lbi_check_integer("service", cells, 1, LB_MAX_SERVICE));
+    LBI_TRY(lbi_check_integer("slots", slots, 1, LB_MAX_SERVICE));
+    return lbi_check_real("service", (double)cells / (double)slots, LB_MIN_SERVICE,
+                          (double)LB_MAX_SERVICE);
+}
+
+lbi_node lbi_node_at_ratio(int64_t cells, int64_t slots) {
+    int64_t divisor = (int64_t)lbi_gcd((uint64_t)cells, (uint64_t)slots);
+    return (lbi_node){
+        .cells = cells / divisor, .slots = slots / divisor, .rate = (double)cells / (double)slots};
+}
+
 /* The entry that holds this name, or the free one where it belongs. */
 static uint16_t *entry_for(const lb_queue *queue, const char *name) {
     uint64_t hash = 0;
@@ -36,6 +51,12 @@ static uint16_t *entry_for(const lb_queue *queue, const char *name) {
     }
 }
 
+static void index_names(lb_queue *queue) {
+    memset(queue->by_name, 0, 2 * queue->node_room * sizeof *queue->by_name);
+    for (size_t i = 0; i < queue->node_count; i++)
+        *entry_for(queue, queue->nodes[i].name) = (uint16_t)(i + 1);
+}
+
 static lb_status grow(lb_queue *queue) {
     size_t room = queue->node_room ? 2 * queue->node_room : 1;
     lbi_node *nodes = realloc(queue->nodes, room * (sizeof *nodes + 2 * sizeof *queue->by_name));
@@ -43,9 +64,8 @@ static lb_status grow(lb_queue *queue) {
         return LBI_NO_MEMORY();
     queue->nodes = nodes;
     queue->node_room = room;
-    queue->by_name = memset(nodes + room, 0, 2 * room * sizeof *queue->by_name);
-    for (size_t i = 0; i < queue->node_count; i++)
-        *entry_for(queue, nodes[i].name) = (uint16_t)(i + 1);
+    queue->by_name = (uint16_t *)(nodes + room);
+    index_names(queue);
     return LB_OK;
 }
 
@@ -65,35 +85,51 @@ lb_status lbi_queue_append(lb_queue *queue, const lbi_node *node) {
     return LB_OK;
 }
 
-static lb_status new_queue(lb_queue **out, lb_queue pattern, const lbi_node *nodes, size_t count) {
+void lbi_queue_truncate(lb_queue *queue, size_t count) {
+    if (count >= queue->node_count)
+        return;
+    while (queue->node_count > count)
+        free(queue->nodes[--queue->node_count].capacities);
+    index_names(queue);
+}
+
+/* A queue like `pattern`, with these nodes. */
+static lb_status new_queue(lb_queue **out, const lb_queue *pattern, const lbi_node *nodes,
+                           size_t count) {
     lb_queue *queue = malloc(sizeof *queue);
     if (!queue)
         return LBI_NO_MEMORY();
-    *queue = (lb_queue){.type = pattern.type, .increment = pattern.increment, .pool = pattern.pool};
-    for (size_t i = 0; i < count; i++) {
-        lb_status status = lbi_queue_append(queue, &nodes[i]);
-        if (status != LB_OK) {
-            lb_queue_free(queue);
-            return status;
-        }
-    }
-    *out = queue;
-    return LB_OK;
+    *queue = (lb_queue){.ops = pattern->ops,
+                        .type = pattern->ops->type,
+                        .increment = pattern->increment,
+                        .pool = pattern->pool};
+    lb_status status = LB_OK;
+    for (size_t i = 0; i < count && status == LB_OK; i++)
+        status = lbi_queue_append(queue, &nodes[i]);
+    if (status == LB_OK && pattern->data)
+        status = queue->ops->copy(queue, pattern);
+    if (status == LB_OK)
+        *out = queue;
+    else
+        lb_queue_free(queue);
+    return status;
 }
 
-lb_status lbi_queue_new(lb_queue **out, lb_queue_type type, const lbi_node *node) {
-    return new_queue(out, (lb_queue){.type = type, .increment = 1}, node, node ? 1 : 0);
+lb_status lbi_queue_new(lb_queue **out, const lbi_queue_ops *ops, const lbi_node *node) {
+    return new_queue(out, &(lb_queue){.ops = ops, .increment = 1}, node, node ? 1 : 0);
 }
 
 lb_status lb_queue_new_copy(lb_queue **out, const lb_queue *queue) {
     LBI_CLEAR(out);
     LBI_REQUIRE(queue);
-    return new_queue(out, *queue, queue->nodes, queue->node_count);
+    return new_queue(out, queue, queue->nodes, queue->node_count);
 }
 
 void lb_queue_free(lb_queue *queue) {
     if (!queue)
         return;
+    if (queue->data)
+        queue->ops->release(queue);
     for (size_t i = 0; i < queue->node_count; i++)
         free(queue->nodes[i].capacities);
     free(queue->nodes);
@@ -122,7 +158,7 @@ static const lbi_node *node_at(const lb_queue *queue, size_t node) {
 }
 
 lb_queue_type lb_queue_get_type(const lb_queue *queue) {
-    return queue ? queue->type : LB_QUEUE_NONE;
+    return queue ? queue->ops->type : LB_QUEUE_NONE;
 }
 
 size_t lb_queue_node_count(const lb_queue *queue) {
@@ -146,6 +182,14 @@ double lb_queue_service(const lb_queue *queue, size_t node) {
     return node_at(queue, node) ? queue->nodes[node].rate : NAN;
 }
 
+int64_t lb_queue_service_cells(const lb_queue *queue, size_t node) {
+    return node_at(queue, node) ? queue->nodes[node].cells : 0;
+}
+
+int64_t lb_queue_service_slots(const lb_queue *queue, size_t node) {
+    return node_at(queue, node) ? queue->nodes[node].slots : 0;
+}
+
 int64_t lb_queue_increment(const lb_queue *queue) {
     return queue ? queue->increment : 0;
 }
@@ -154,8 +198,17 @@ int64_t lb_queue_pool(const lb_queue *queue) {
     return queue ? queue->pool : 0;
 }
 
+static const char *const type_names[] = {"none",   "buffer", "bucket", "priority", "fabric",
+                                         "shaper", "fluid",  "switch", "policer"};
+
 const char *lb_queue_type_name(lb_queue_type type) {
-    static const char *const names[] = {"none",   "buffer", "bucket", "priority",
-                                        "fabric", "shaper", "fluid"};
-    return LBI_NAME(names, type);
+    return LBI_NAME(type_names, type);
+}
+
+lb_status lb_queue_type_parse(const char *name, lb_queue_type *out) {
+    size_t index;
+    LBI_REQUIRE(out);
+    LBI_TRY(lbi_find_name(name, type_names, LBI_LENGTH(type_names), &index));
+    *out = (lb_queue_type)index;
+    return LB_OK;
 }

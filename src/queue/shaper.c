@@ -1,16 +1,55 @@
 #include "queue/shaper.h"
 
+#include "queue/field.h"
+
+#define MOST_POOL (LB_MAX_CAPACITY / 2)
+
+/* Pool and capacity cannot both be 0. */
+static lbi_range capacity_range(const lb_model *model) {
+    return (lbi_range){model->queue->pool == 0, (double)LB_MAX_CAPACITY, .whole = true,
+                       .may_be_endless = true};
+}
+
+static lbi_range pool_range(const lb_model *model) {
+    int64_t most = MOST_POOL;
+    return (lbi_range){lbi_hot_capacity(model) == 0, (double)most, .whole = true};
+}
+
+static double get_pool(const lb_model *model) {
+    return (double)model->queue->pool;
+}
+
+static lb_status set_pool(lb_model *model, double value) {
+    model->queue->pool = (int64_t)value;
+    return LB_OK;
+}
+
+static const lbi_queue_field capacity_field = {LB_FIELD_CAPACITY, "capacity", capacity_range,
+                                               lbi_get_size, lbi_set_size};
+static const lbi_queue_field pool_field = {LB_FIELD_POOL, "pool", pool_range, get_pool, set_pool};
+static const lbi_queue_field token_rate_field = {
+    LB_FIELD_TOKEN_RATE, "token_rate", lbi_positive_range, lbi_get_rate, lbi_set_real_rate};
+
+static const lbi_queue_ops ops = {
+    .type = LB_QUEUE_SHAPER,
+    .traffic = LBI_BATCHES,
+    .size_name = "capacity",
+    .fields =
+        (const lbi_queue_field *const[]){&capacity_field, &pool_field, &token_rate_field, NULL},
+    .check = lbi_check_classes,
+    .reduce = lbi_shaper_as_buffer};
+
 lb_status lb_queue_new_shaper(lb_queue **out, double token_rate, int64_t pool, int64_t capacity) {
     LBI_CLEAR(out);
     LBI_TRY(lbi_check_positive("token_rate", token_rate));
-    LBI_TRY(lbi_check_integer("pool", pool, 0, LB_MAX_CAPACITY / 2));
+    LBI_TRY(lbi_check_integer("pool", pool, 0, MOST_POOL));
     LBI_TRY(lbi_check_capacity("capacity", capacity, 0));
     if (pool == 0 && capacity == 0)
         return LBI_FAIL(
             LB_ERR_INVALID,
             "pool and capacity are both 0, so nothing passes; make one of them positive");
     lbi_node node = {.rate = token_rate, .classes = 1, .capacities = &capacity};
-    LBI_TRY(lbi_queue_new(out, LB_QUEUE_SHAPER, &node));
+    LBI_TRY(lbi_queue_new(out, &ops, &node));
     (*out)->pool = pool;
     return LB_OK;
 }

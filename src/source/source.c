@@ -2,6 +2,7 @@
 #include "source/source.h"
 
 #include "core/names.h"
+#include "core/parse_name.h"
 
 #include <string.h>
 
@@ -102,17 +103,39 @@ lb_status lbi_require_markov(const lbi_group *groups, size_t count, const char *
     return LB_OK;
 }
 
+static const char *const type_names[] = {
+    "none",         "onoff",       "bidit",           "bernoulli", "poisson",     "mmpp",
+    "mmpp",         "dbmap",       "periodic",        "trace",     "fluid",       "packet-poisson",
+    "packet-onoff", "packet-mmpp", "packet-periodic", "incast",    "packet-trace"};
+
 const char *lb_source_type_name(lb_source_type type) {
-    static const char *const names[] = {"none", "onoff", "bidit",    "bernoulli", "poisson", "mmpp",
-                                        "mmpp", "dbmap", "periodic", "trace",     "fluid"};
-    return LBI_NAME(names, type);
+    return LBI_NAME(type_names, type);
 }
 
+lb_status lb_source_type_parse(const char *name, lb_source_type *out) {
+    size_t index;
+    LBI_REQUIRE(out);
+    LBI_TRY(lbi_find_name(name, type_names, LBI_LENGTH(type_names), &index));
+    *out = (lb_source_type)index;
+    return LB_OK;
+}
+
+static const char *const param_names[] = {
+    "p_on",  "p_off",      "p_cell",    "spacing",  "rate",           "batch",
+    "rates", "transition", "generator", "matrices", "period",         "on",
+    "cells", "on_rate",    "off_rate",  "peak",     "regulator_rate", "regulator_pool",
+    "mean",  "burst",      "packets",   "every",    "senders",        "jitter",
+    "sizes", "weights",    "geometric", "times"};
+
 const char *lb_param_name(lb_param param) {
-    static const char *const names[] = {
-        "p_on",  "p_off",      "p_cell",    "spacing",  "rate",           "batch",
-        "rates", "transition", "generator", "matrices", "period",         "on",
-        "cells", "on_rate",    "off_rate",  "peak",     "regulator_rate", "regulator_pool"};
-    _Static_assert(LBI_LENGTH(names) == LBI_PARAMS, "every parameter has a name");
-    return LBI_NAME(names, param);
+    _Static_assert(LBI_LENGTH(param_names) == LBI_PARAMS, "every parameter has a name");
+    return LBI_NAME(param_names, param);
+}
+
+lb_status lb_param_parse(const char *name, lb_param *out) {
+    size_t index;
+    LBI_REQUIRE(out);
+    LBI_TRY(lbi_find_name(name, param_names, LBI_LENGTH(param_names), &index));
+    *out = (lb_param)index;
+    return LB_OK;
 }

@@ -9,7 +9,7 @@
 #include <leakybucket/source.h>
 #include <stdatomic.h>
 
-#define LBI_PARAMS (LB_PARAM_REGULATOR_POOL + 1)
+#define LBI_PARAMS (LB_PARAM_TIMES + 1)
 #define LBI_MAX_TILT 700.0 /* Beyond it, e^tilt overflows. */
 #define LBI_MAX_MOVES ((size_t)1 << 22)
 
@@ -67,6 +67,8 @@ struct lb_source {
         double *values;
         size_t length;
     } params[LBI_PARAMS];
+    /* NULL for all but packet sources, whose tilts are per byte and rates in bits a second. */
+    struct lbi_packet_source *packets;
     void *data;      /* The family's own. */
     uint64_t digest; /* A hash of whatever defines the source beyond its parameters. */
 };
@@ -78,6 +80,8 @@ typedef struct {
     size_t traffic_class;
     uint32_t *route; /* Indices of a fabric's nodes. */
     size_t hops;
+    size_t node;   /* The port of a switch; elsewhere 0. */
+    size_t origin; /* Which of the caller's sources it comes from. */
 } lbi_group;
 
 /* Makes a source with room for its stationary law and lets `fill` do the rest, allocating from the

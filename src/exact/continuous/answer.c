@@ -6,7 +6,7 @@
 #include "queue/shaper.h"
 
 static const lbi_continuous_method *method_for(const lb_model *model) {
-    if (model->queue->type == LB_QUEUE_FLUID)
+    if (lbi_queue_traffic(model->queue) == LBI_FLUID)
         return &lbi_fluid_method;
     return lbi_first_modulated(model) == model->group_count ? &lbi_poisson_shaper_method
                                                             : &lbi_modulated_shaper_method;

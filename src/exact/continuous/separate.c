@@ -32,11 +32,11 @@ const char *lb_variant_name(lb_variant variant) {
 static lb_status check_model(const task *t) {
     LBI_TRY(lb_model_check(t->model));
     size_t other = lbi_first_modulated(t->model);
-    if (t->model->queue->type != LB_QUEUE_SHAPER)
+    if (lbi_queue_traffic(t->model->queue) != LBI_BATCHES)
         return LBI_FAIL(
             LB_ERR_UNSUPPORTED,
             "the queue has type %s, but separate-queues needs a shaper; choose another method",
-            lb_queue_type_name(t->model->queue->type));
+            lbi_queue_name(t->model->queue));
     if (other < t->model->group_count)
         return LBI_FAIL(LB_ERR_UNSUPPORTED,
                         "sources[%zu] has type mmpp, but separate-queues needs poisson sources; "

@@ -1,4 +1,5 @@
 /* Chooses how to answer a question about a fabric or a priority queue. */
+#include "queue/bucket.h"
 #include "sim/answer.h"
 #include "sim/fabric/plan.h"
 
@@ -29,8 +30,11 @@ static lb_status prepare_lone_buffer(const lbi_job *job, const lbi_network *net,
     lone->node = *lbi_hot_node(job->model);
     lone->node.classes = 1;
     lone->node.capacities = &net->buffers->capacity;
-    lone->queue =
-        (lb_queue){.type = LB_QUEUE_BUFFER, .nodes = &lone->node, .node_count = 1, .increment = 1};
+    lone->queue = (lb_queue){.ops = &lbi_buffer_ops,
+                             .type = LB_QUEUE_BUFFER,
+                             .nodes = &lone->node,
+                             .node_count = 1,
+                             .increment = 1};
     lone->model =
         (lb_model){.queue = &lone->queue, .groups = groups, .group_count = net->flow_count};
     lone->job = *job;
