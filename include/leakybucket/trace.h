@@ -3,10 +3,12 @@
  *
  * A trace holds packets (a time in nanoseconds from any origin, and a size in bytes), or it is
  * binned: one amount per slot. A binned trace has times only if the length of its slot is given.
+ * Its slots may be uneven, as when a counter was polled; its own slot is then their usual length.
  *
  * Where a function takes `slot_ns`, slot k is [k, k + 1) x `slot_ns` from the earliest packet, and
  * 0 means lb_trace_default_slot_ns(). For a binned trace `slot_ns` must be 0 or a multiple of its
- * own slot; if it has none, its amounts are taken as they are, whatever `slot_ns` is.
+ * own slot; if it has none, its amounts are taken as they are, whatever `slot_ns` is. Uneven slots
+ * take any `slot_ns` from half their usual length, each amount being spread evenly over its time.
  */
 #ifndef LEAKYBUCKET_TRACE_H
 #define LEAKYBUCKET_TRACE_H
@@ -74,7 +76,8 @@ LB_API int64_t lb_trace_default_slot_ns(const lb_trace *trace);
 LB_API double lb_trace_mean_rate(const lb_trace *trace);
 
 /** The most bytes in a window of `slot_ns`, wherever it starts, over that time, in bytes a second;
- * for a trace without times, the largest amount.
+ * for a trace without times, the largest amount. It is never below lb_trace_mean_rate(), which a
+ * window that is long for the trace gives.
  * @own nothing. @errors INVALID. @threads shared. @cost linear in the trace. */
 LB_API lb_status lb_trace_peak_rate(const lb_trace *trace, int64_t slot_ns, double *out);
 
@@ -87,7 +90,8 @@ LB_API lb_status lb_trace_hurst(const lb_trace *trace, int64_t slot_ns, double *
 
 /** The smallest token bucket, in whole bytes, that passes every packet if it starts full and gains
  * `rate` bytes in `rate_seconds` seconds, continuously. The arithmetic is exact. The amounts of a
- * binned trace arrive at the starts of their slots.
+ * binned trace arrive at the starts of their slots; as they cannot show when their bytes came, the
+ * true burst may be smaller or larger by what the bucket gains in a slot.
  * @own nothing. @errors INVALID (also for a trace without times). @threads shared.
  * @cost linear in the trace. */
 LB_API lb_status lb_trace_burst(const lb_trace *trace, uint64_t rate, uint64_t rate_seconds,
@@ -115,7 +119,7 @@ LB_API lb_warning lb_trace_warning_code(const lb_trace *trace, size_t index);
  * @own valid as long as the trace. @errors none. @threads shared. @cost constant. */
 LB_API const char *lb_trace_warning_text(const lb_trace *trace, size_t index);
 
-/** An empty builder. It takes packets or amounts, but not both.
+/** An empty builder. It takes packets, amounts or intervals, but only one of these.
  * @own free with lb_trace_builder_free(). @errors INVALID, NO_MEMORY. @threads any.
  * @cost constant. */
 LB_API lb_status lb_trace_builder_new(lb_trace_builder **out);
@@ -134,19 +138,35 @@ LB_API lb_status lb_trace_builder_add_packets(lb_trace_builder *builder, const i
 LB_API lb_status lb_trace_builder_add_amounts(lb_trace_builder *builder, const int64_t *amounts,
                                               size_t slots);
 
+/** Appends the amounts of the next slots, each with a length of its own, 1 ns or more. The lengths
+ * may add up to 2^62 ns. On an error it appends none.
+ * @own nothing. @errors INVALID, NO_MEMORY. @threads exclusive. @cost O(count), amortised. */
+LB_API lb_status lb_trace_builder_add_intervals(lb_trace_builder *builder,
+                                                const int64_t *lengths_ns, const int64_t *amounts,
+                                                size_t count);
+
 /** Attaches an LB_WARN_INPUT warning, cut to 255 bytes.
  * @own nothing. @errors INVALID (also past LB_TRACE_MAX_WARNINGS). @threads exclusive.
  * @cost constant. */
 LB_API lb_status lb_trace_builder_add_warning(lb_trace_builder *builder, const char *text);
 
-/** Sets the length of the amounts' slot; 0, the default, means unknown. Packets ignore it.
+/** Sets the length of the amounts' slot; 0, the default, means unknown. For uneven
+ * intervals it is their usual length, by default their mean. Packets ignore it.
  * @own nothing. @errors INVALID. @threads exclusive. @cost constant. */
 LB_API lb_status lb_trace_builder_set_slot_ns(lb_trace_builder *builder, int64_t slot_ns);
+
+/** What lb_trace_builder_set_slot_ns() set.
+ * @own nothing. @errors none. @threads shared. @cost constant. */
+LB_API int64_t lb_trace_builder_slot_ns(const lb_trace_builder *builder);
 
 /** Sets the callback that is called while packets are sorted; NULL removes it.
  * @own `user` stays the caller's. @errors INVALID. @threads exclusive. @cost constant. */
 LB_API lb_status lb_trace_builder_set_progress(lb_trace_builder *builder, lb_progress_fn progress,
                                                void *user);
+
+/** The progress callback, or NULL. Its argument goes to `user`, unless that is NULL.
+ * @own nothing. @errors none. @threads shared. @cost constant. */
+LB_API lb_progress_fn lb_trace_builder_progress(const lb_trace_builder *builder, void **user);
 
 /** Moves all that was added into a trace, without a copy, and leaves the builder empty. On an error
  * the builder keeps it all.

@@ -4,9 +4,11 @@
 #include <stdlib.h>
 #include <string.h>
 
+typedef enum { PACKETS, AMOUNTS, INTERVALS } entry_kind;
+
 struct lb_trace_builder {
     lb_trace held; /* Its arrays may be allocated while it is still empty. */
-    bool binned;
+    entry_kind kind;
     size_t capacity;
     size_t late_packets;
     int64_t earliest, latest;
@@ -25,14 +27,16 @@ void lb_trace_builder_free(lb_trace_builder *builder) {
         return;
     free(builder->held.values);
     free(builder->held.sizes);
+    free(builder->held.ends);
     free(builder);
 }
 
-static lb_status check_addition(const lb_trace_builder *builder, bool binned, size_t count) {
-    if (builder->held.length && builder->binned != binned)
+static lb_status check_addition(const lb_trace_builder *builder, entry_kind kind, size_t count) {
+    static const char *const names[] = {"packets", "amounts", "intervals"};
+    if (builder->held.length && builder->kind != kind)
         return LBI_FAIL(LB_ERR_INVALID, "the builder holds %s; use another builder for %s",
-                        binned ? "packets" : "amounts", binned ? "amounts" : "packets");
-    return lbi_check_size(binned ? "slots" : "count", count, 0,
+                        names[builder->kind], names[kind]);
+    return lbi_check_size(kind == AMOUNTS ? "slots" : "count", count, 0,
                           LB_TRACE_MAX_LENGTH - builder->held.length);
 }
 
@@ -41,7 +45,7 @@ static void *resize(void *array, size_t count, size_t size) {
 }
 
 /* Grows by a quarter only, as the arrays may fill most of the address space allowed. */
-static lb_status reserve(lb_trace_builder *builder, bool binned, size_t count) {
+static lb_status reserve(lb_trace_builder *builder, entry_kind kind, size_t count) {
     lb_trace *held = &builder->held;
     size_t capacity = held->length + count;
     if (capacity <= builder->capacity)
@@ -51,14 +55,20 @@ static lb_status reserve(lb_trace_builder *builder, bool binned, size_t count) {
     if (!values)
         return LBI_NO_MEMORY();
     held->values = values;
-    if (!binned) {
+    if (kind == INTERVALS) {
+        int64_t *ends = resize(held->ends, capacity, sizeof *ends);
+        if (!ends)
+            return LBI_NO_MEMORY();
+        held->ends = ends;
+    }
+    if (kind == PACKETS) {
         uint32_t *sizes = resize(held->sizes, capacity, sizeof *sizes);
         if (!sizes)
             return LBI_NO_MEMORY();
         held->sizes = sizes;
     }
     builder->capacity = capacity;
-    builder->binned = binned;
+    builder->kind = kind;
     return LB_OK;
 }
 
@@ -69,7 +79,7 @@ lb_status lb_trace_builder_add_packets(lb_trace_builder *builder, const int64_t 
         return LB_OK;
     LBI_REQUIRE(times_ns);
     LBI_REQUIRE(sizes);
-    LBI_TRY(check_addition(builder, false, count));
+    LBI_TRY(check_addition(builder, PACKETS, count));
     lb_trace *held = &builder->held;
     int64_t earliest = held->length ? builder->earliest : times_ns[0];
     int64_t latest = held->length ? builder->latest : times_ns[0];
@@ -86,7 +96,7 @@ lb_status lb_trace_builder_add_packets(lb_trace_builder *builder, const int64_t 
                         "the times run from %" PRId64 " to %" PRId64
                         " ns, over 146 years; check their unit",
                         earliest, latest);
-    LBI_TRY(reserve(builder, false, count));
+    LBI_TRY(reserve(builder, PACKETS, count));
     memcpy(held->values + held->length, times_ns, count * sizeof *times_ns);
     memcpy(held->sizes + held->length, sizes, count * sizeof *sizes);
     held->length += count;
@@ -97,13 +107,9 @@ lb_status lb_trace_builder_add_packets(lb_trace_builder *builder, const int64_t 
     return LB_OK;
 }
 
-lb_status lb_trace_builder_add_amounts(lb_trace_builder *builder, const int64_t *amounts,
-                                       size_t slots) {
-    LBI_REQUIRE(builder);
-    if (!slots)
-        return LB_OK;
+static lb_status append_amounts(lb_trace_builder *builder, entry_kind kind, const int64_t *amounts,
+                                size_t slots) {
     LBI_REQUIRE(amounts);
-    LBI_TRY(check_addition(builder, true, slots));
     lb_trace *held = &builder->held;
     int64_t bytes = held->bytes;
     for (size_t i = 0; i < slots; i++) {
@@ -114,10 +120,40 @@ lb_status lb_trace_builder_add_amounts(lb_trace_builder *builder, const int64_t 
                             i, amounts[i]);
         bytes += amounts[i];
     }
-    LBI_TRY(reserve(builder, true, slots));
+    LBI_TRY(reserve(builder, kind, slots));
     memcpy(held->values + held->length, amounts, slots * sizeof *amounts);
     held->length += slots;
     held->bytes = bytes;
+    return LB_OK;
+}
+
+lb_status lb_trace_builder_add_amounts(lb_trace_builder *builder, const int64_t *amounts,
+                                       size_t slots) {
+    LBI_REQUIRE(builder);
+    if (!slots)
+        return LB_OK;
+    LBI_TRY(check_addition(builder, AMOUNTS, slots));
+    return append_amounts(builder, AMOUNTS, amounts, slots);
+}
+
+lb_status lb_trace_builder_add_intervals(lb_trace_builder *builder, const int64_t *lengths_ns,
+                                         const int64_t *amounts, size_t count) {
+    LBI_REQUIRE(builder);
+    if (!count)
+        return LB_OK;
+    LBI_REQUIRE(lengths_ns);
+    LBI_TRY(check_addition(builder, INTERVALS, count));
+    size_t first = builder->held.length;
+    int64_t start = first ? builder->held.ends[first - 1] : 0, end = start;
+    for (size_t i = 0; i < count; end += lengths_ns[i++])
+        if (lengths_ns[i] < 1 || lengths_ns[i] > LBI_TRACE_MAX_TOTAL - end)
+            return LBI_FAIL(LB_ERR_INVALID,
+                            "lengths_ns[%zu] is %" PRId64
+                            "; give lengths of 1 or more that add up to at most 146 years",
+                            i, lengths_ns[i]);
+    LBI_TRY(append_amounts(builder, INTERVALS, amounts, count));
+    for (size_t i = 0; i < count; i++)
+        builder->held.ends[first + i] = start += lengths_ns[i];
     return LB_OK;
 }
 
@@ -150,12 +186,37 @@ lb_status lb_trace_builder_set_progress(lb_trace_builder *builder, lb_progress_f
     return LB_OK;
 }
 
+int64_t lb_trace_builder_slot_ns(const lb_trace_builder *builder) {
+    return builder ? builder->slot_ns : 0;
+}
+
+lb_progress_fn lb_trace_builder_progress(const lb_trace_builder *builder, void **user) {
+    if (user)
+        *user = builder ? builder->watch.user : NULL;
+    return builder ? builder->watch.progress : NULL;
+}
+
+/* Sets the slot of intervals, and returns whether they are all that long. */
+static bool settle_slot(lb_trace *trace) {
+    const int64_t *ends = trace->ends;
+    bool even = true;
+    for (size_t i = 1; even && i < trace->length; i++)
+        even = ends[i] - ends[i - 1] == ends[0];
+    if (even || !trace->slot_ns)
+        trace->slot_ns = ends[trace->length - 1] / (int64_t)trace->length;
+    return even;
+}
+
 static void move_held(lb_trace_builder *builder, lb_trace *trace) {
     *trace = builder->held;
-    if (builder->binned) {
+    if (builder->kind != PACKETS) {
         free(trace->sizes);
         trace->sizes = NULL;
         trace->slot_ns = builder->slot_ns;
+    }
+    if (builder->kind != INTERVALS || settle_slot(trace)) {
+        free(trace->ends);
+        trace->ends = NULL;
     }
     if (builder->late_packets)
         snprintf(trace->warnings[trace->warning_count++], sizeof *trace->warnings,
@@ -170,7 +231,7 @@ lb_status lb_trace_builder_finish(lb_trace_builder *builder, lb_trace **out) {
     size_t length = builder->held.length;
     if (!length)
         return LBI_FAIL(LB_ERR_INVALID, "the trace is empty; give at least one packet or amount");
-    if (builder->binned)
+    if (builder->kind == AMOUNTS)
         LBI_TRY(lbi_check_integer("slot_ns", builder->slot_ns, 0,
                                   LBI_TRACE_MAX_TOTAL / (int64_t)length));
     if (builder->late_packets)

@@ -41,7 +41,7 @@ static int64_t highest_backlog(const lb_trace *trace, uint64_t drained, uint64_t
     wide_count backlog = {0, 0};
     wide_count highest = {0, 0};
     for (size_t i = 0; i < trace->length; i++) {
-        int64_t gap = i && trace->sizes ? trace->values[i] - trace->values[i - 1] : trace->slot_ns;
+        int64_t gap = i ? lbi_trace_gap(trace, i) : 0;
         backlog = minus_or_zero(backlog, times(drained, (uint64_t)gap));
         backlog = plus(backlog, times(parts, (uint64_t)lbi_trace_amount(trace, i)));
         if (is_below(highest, backlog))

@@ -11,6 +11,7 @@ void lb_trace_free(lb_trace *trace) {
         return;
     free(trace->values);
     free(trace->sizes);
+    free(trace->ends);
     free(trace);
 }
 
@@ -33,6 +34,8 @@ int64_t lb_trace_bytes(const lb_trace *trace) {
 int64_t lb_trace_duration_ns(const lb_trace *trace) {
     if (!trace)
         return 0;
+    if (trace->ends)
+        return trace->ends[trace->length - 1];
     return trace->sizes ? lbi_trace_place(trace, trace->length - 1)
                         : trace->slot_ns * (int64_t)trace->length;
 }
