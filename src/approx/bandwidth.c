@@ -66,6 +66,7 @@ static lb_status moment(const lb_source *source, double tilt, double slots, doub
 }
 
 lb_status lb_source_window_variance(const lb_source *source, double slots, double *out) {
+    LBI_HOLD_FENV();
     LBI_REQUIRE(source);
     LBI_REQUIRE(out);
     LBI_TRY(check_window(source, slots));
@@ -74,6 +75,7 @@ lb_status lb_source_window_variance(const lb_source *source, double slots, doubl
 
 lb_status lb_source_window_bandwidth(const lb_source *source, double tilt, double slots,
                                      double *out) {
+    LBI_HOLD_FENV();
     LBI_REQUIRE(source);
     LBI_REQUIRE(out);
     LBI_TRY(check_window(source, slots));

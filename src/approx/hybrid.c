@@ -21,6 +21,7 @@ struct lb_hybrid {
 };
 
 lb_status lb_hybrid_new(lb_hybrid **out, uint64_t seed) {
+    LBI_HOLD_FENV();
     LBI_CLEAR(out);
     *out = calloc(1, sizeof **out);
     return *out ? lb_hybrid_set_seed(*out, seed) : LBI_NO_MEMORY();
@@ -62,6 +63,7 @@ lb_status lb_hybrid_new_copy(lb_hybrid **out, const lb_hybrid *hybrid) {
 }
 
 lb_status lb_hybrid_set_seed(lb_hybrid *hybrid, uint64_t seed) {
+    LBI_HOLD_FENV();
     LBI_REQUIRE(hybrid);
     lbi_rng_seed(&hybrid->rng, seed, 0);
     return LB_OK;
@@ -95,6 +97,7 @@ static lb_status check_hop(const lb_model *model, lb_method method) {
 }
 
 lb_status lb_hybrid_add_hop(lb_hybrid *hybrid, const lb_model *model, lb_method method) {
+    LBI_HOLD_FENV();
     LBI_REQUIRE(hybrid);
     LBI_TRY(check_hop(model, method));
     LBI_TRY(lbi_check_size("the number of hops", hybrid->count + 1, 1, LB_MAX_HOPS));
@@ -130,6 +133,7 @@ static bool fits(lbi_bucket bucket, double content, int64_t cells) {
 }
 
 lb_status lb_hybrid_send(lb_hybrid *hybrid, int64_t cells, double *delay, size_t *hops_passed) {
+    LBI_HOLD_FENV();
     LBI_REQUIRE(hybrid);
     LBI_REQUIRE(delay);
     LBI_REQUIRE(hops_passed);

@@ -1,7 +1,9 @@
 /* Failing with a message, and checks on arguments. The io library uses these too, so they rest on
- * public functions alone. */
+ * public functions and core/fenv.h alone. */
 #ifndef LBI_ERROR_H
 #define LBI_ERROR_H
+
+#include "core/fenv.h"
 
 #include <inttypes.h>
 #include <leakybucket/status.h>

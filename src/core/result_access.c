@@ -7,6 +7,7 @@ double lb_result_value(const lb_result *result) {
 }
 
 double lb_result_log10(const lb_result *result) {
+    LBI_HOLD_FENV();
     return result ? result->log_value / LBI_LN10 : NAN;
 }
 
@@ -23,6 +24,7 @@ const char *lb_result_explanation(const lb_result *result) {
 }
 
 double lb_result_std_error(const lb_result *result) {
+    LBI_HOLD_FENV();
     if (!result)
         return NAN;
     return result->kind == LB_KIND_EXACT ? 0 : result->rel_error * result->value;
@@ -33,12 +35,14 @@ double lb_result_rel_error(const lb_result *result) {
 }
 
 double lb_result_ci_low(const lb_result *result) {
+    LBI_HOLD_FENV();
     if (!result)
         return NAN;
     return result->kind == LB_KIND_EXACT ? result->value : lbi_exp(result->log_low);
 }
 
 double lb_result_ci_high(const lb_result *result) {
+    LBI_HOLD_FENV();
     if (!result)
         return NAN;
     return result->kind == LB_KIND_EXACT ? result->value : lbi_exp(result->log_high);
@@ -49,6 +53,7 @@ lb_stop lb_result_stop(const lb_result *result) {
 }
 
 double lb_result_detail(const lb_result *result, lb_detail detail) {
+    LBI_HOLD_FENV();
     if (!result || (size_t)detail >= LBI_DETAILS)
         return NAN;
     if (detail == LB_DETAIL_LOG10_CI_LOW)

@@ -54,6 +54,7 @@ void lb_link_free(lb_link *link) {
 }
 
 double lb_link_rate(const lb_link *link) {
+    LBI_HOLD_FENV();
     return link ? 8 * lbi_ratio_value(link->bytes_per_second) : NAN;
 }
 
@@ -62,6 +63,7 @@ int64_t lb_link_cell_bytes(const lb_link *link) {
 }
 
 double lb_link_slot_seconds(const lb_link *link) {
+    LBI_HOLD_FENV();
     return link ? lbi_ratio_value(inverse(link->slots_per_second)) : NAN;
 }
 
@@ -104,6 +106,7 @@ lb_status lb_link_parse_ratio(const lb_link *link, const char *text, lb_dimensio
 
 lb_status lb_link_parse_real(const lb_link *link, const char *text, lb_dimension dimension,
                              double *out) {
+    LBI_HOLD_FENV();
     LBI_REQUIRE(out);
     lbi_ratio value, factor, product;
     LBI_TRY(parse_factors(link, text, dimension, &value, &factor));

@@ -17,7 +17,10 @@ bool lbi_watch_due(const lbi_watch *watch) {
 lb_status lbi_watch_poll(lbi_watch *watch, double fraction, const lb_result *so_far) {
     if (!watch || !lbi_watch_due(watch))
         return LB_OK;
-    if (watch->progress(watch->user, fraction > 1 ? 1 : fraction > 0 ? fraction : 0, so_far))
+    int32_t cancels;
+    fraction = fraction > 1 ? 1 : fraction > 0 ? fraction : 0;
+    LBI_CALL_HOST(cancels = watch->progress(watch->user, fraction, so_far));
+    if (cancels)
         return LBI_FAIL(LB_ERR_CANCELLED, "cancelled by the progress callback");
     watch->next_report = lbi_now() + REPORT_SECONDS;
     return LB_OK;

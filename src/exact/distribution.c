@@ -18,6 +18,7 @@ lb_status lbi_distribution_new(lb_distribution **out) {
 }
 
 void lb_distribution_free(lb_distribution *distribution) {
+    LBI_HOLD_FENV();
     if (!distribution)
         return;
     lb_model_free(distribution->model);
@@ -38,10 +39,12 @@ double lb_distribution_max_level(const lb_distribution *distribution) {
 }
 
 double lb_distribution_mean(const lb_distribution *distribution) {
+    LBI_HOLD_FENV();
     return distribution ? exp(distribution->log_mean) : NAN;
 }
 
 double lb_distribution_mean_wait(const lb_distribution *distribution) {
+    LBI_HOLD_FENV();
     if (!distribution || !(distribution->admitted_rate > 0))
         return NAN;
     return exp(distribution->log_mean - log(distribution->admitted_rate));
@@ -84,20 +87,24 @@ static lb_status look_up(const lb_distribution *distribution, double level,
 
 lb_status lb_distribution_probability(const lb_distribution *distribution, double level,
                                       double *out) {
+    LBI_HOLD_FENV();
     return look_up(distribution, level, lbi_distribution_log_probability, exp, out);
 }
 
 lb_status lb_distribution_log10_probability(const lb_distribution *distribution, double level,
                                             double *out) {
+    LBI_HOLD_FENV();
     return look_up(distribution, level, lbi_distribution_log_probability, to_log10, out);
 }
 
 lb_status lb_distribution_tail(const lb_distribution *distribution, double level, double *out) {
+    LBI_HOLD_FENV();
     return look_up(distribution, level, lbi_distribution_log_tail, exp, out);
 }
 
 lb_status lb_distribution_log10_tail(const lb_distribution *distribution, double level,
                                      double *out) {
+    LBI_HOLD_FENV();
     return look_up(distribution, level, lbi_distribution_log_tail, to_log10, out);
 }
 
@@ -135,6 +142,7 @@ static lb_status invert(const lb_distribution *distribution, double log_target, 
 
 lb_status lb_distribution_quantile(const lb_distribution *distribution, double probability,
                                    double *out) {
+    LBI_HOLD_FENV();
     LBI_REQUIRE(distribution);
     LBI_REQUIRE(out);
     LBI_TRY(lbi_check_probability("probability", probability));
@@ -143,6 +151,7 @@ lb_status lb_distribution_quantile(const lb_distribution *distribution, double p
 
 lb_status lb_distribution_tail_quantile(const lb_distribution *distribution, double tail,
                                         double *out) {
+    LBI_HOLD_FENV();
     LBI_REQUIRE(distribution);
     LBI_REQUIRE(out);
     LBI_TRY(lbi_check_probability("tail", tail));

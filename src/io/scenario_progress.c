@@ -12,7 +12,8 @@ int32_t lbi_scenario_progress(void *reading, double fraction, const lb_result *s
         return 0;
     int cause = errno;
     locale_t ours = uselocale(r->host_locale);
-    int32_t verdict = r->options.progress(r->options.user, fraction, so_far);
+    int32_t verdict;
+    LBI_CALL_HOST(verdict = r->options.progress(r->options.user, fraction, so_far));
     uselocale(ours);
     errno = cause;
     return verdict;

@@ -165,6 +165,7 @@ static lb_status read_from(const lb_scenario_reader *reader, origin from, lb_sce
 
 lb_status lb_scenario_reader_read_file(const lb_scenario_reader *reader, const char *path,
                                        lb_scenario **out) {
+    LBI_HOLD_FENV();
     LBI_CLEAR(out);
     LBI_REQUIRE(path);
     return read_from(reader, (origin){.path = path}, out);
@@ -172,6 +173,7 @@ lb_status lb_scenario_reader_read_file(const lb_scenario_reader *reader, const c
 
 lb_status lb_scenario_reader_read_descriptor(const lb_scenario_reader *reader, int32_t descriptor,
                                              lb_scenario **out) {
+    LBI_HOLD_FENV();
     LBI_CLEAR(out);
     LBI_TRY(lbi_check_integer("descriptor", descriptor, 0, INT32_MAX));
     return read_from(reader, (origin){.descriptor = descriptor}, out);
@@ -179,6 +181,7 @@ lb_status lb_scenario_reader_read_descriptor(const lb_scenario_reader *reader, i
 
 lb_status lb_scenario_reader_read_memory(const lb_scenario_reader *reader, const void *data,
                                          size_t size, lb_scenario **out) {
+    LBI_HOLD_FENV();
     LBI_CLEAR(out);
     LBI_REQUIRE(data);
     return read_from(reader, (origin){.descriptor = -1, .data = data, .size = size}, out);

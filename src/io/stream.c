@@ -30,7 +30,9 @@ static lb_status report_progress(lbi_stream *stream) {
     int64_t size = stream->origin.size;
     double fraction =
         stream->raw_bytes < size ? (double)stream->raw_bytes / (double)size : size > 0;
-    if (stream->options->progress(stream->options->user, fraction, NULL))
+    int32_t cancels;
+    LBI_CALL_HOST(cancels = stream->options->progress(stream->options->user, fraction, NULL));
+    if (cancels)
         return LBI_FAIL(LB_ERR_CANCELLED, "cancelled by the progress callback");
     return LB_OK;
 }

@@ -132,6 +132,7 @@ static lb_status name_failure(lb_status status, const char *name) {
 
 lb_status lb_trace_reader_read_file(const lb_trace_reader *reader, const char *path,
                                     lb_trace **out) {
+    LBI_HOLD_FENV();
     LBI_CLEAR(out);
     LBI_REQUIRE(path);
     int descriptor = open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY);
@@ -144,6 +145,7 @@ lb_status lb_trace_reader_read_file(const lb_trace_reader *reader, const char *p
 
 lb_status lb_trace_reader_read_descriptor(const lb_trace_reader *reader, int32_t descriptor,
                                           lb_trace **out) {
+    LBI_HOLD_FENV();
     LBI_CLEAR(out);
     LBI_TRY(lbi_check_integer("descriptor", descriptor, 0, INT32_MAX));
     return name_failure(read_open_file(reader, descriptor, out),
@@ -152,6 +154,7 @@ lb_status lb_trace_reader_read_descriptor(const lb_trace_reader *reader, int32_t
 
 lb_status lb_trace_reader_read_memory(const lb_trace_reader *reader, const void *data, size_t size,
                                       lb_trace **out) {
+    LBI_HOLD_FENV();
     LBI_CLEAR(out);
     if (size)
         LBI_REQUIRE(data);

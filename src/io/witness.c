@@ -133,6 +133,7 @@ static lb_status write_file(const format *f, const lb_arrivals *arrivals, const 
 
 lb_status lb_arrivals_write_csv(const lb_arrivals *arrivals, const char *path, double slot_seconds,
                                 int64_t cell_bytes) {
+    LBI_HOLD_FENV();
     static const char heading[] = "time,bytes,slot,source\n";
     const format csv = {heading, sizeof heading - 1, 1, UINT32_MAX, LONGEST_ROW, false, write_rows};
     return write_file(&csv, arrivals, path, slot_seconds, cell_bytes);
@@ -140,6 +141,7 @@ lb_status lb_arrivals_write_csv(const lb_arrivals *arrivals, const char *path, d
 
 lb_status lb_arrivals_write_pcap(const lb_arrivals *arrivals, const char *path, double slot_seconds,
                                  int64_t cell_bytes) {
+    LBI_HOLD_FENV();
     uint8_t heading[24] = {0};
     put_little(heading, 0xa1b23c4d);      /* Nanoseconds. */
     put_little(heading + 4, 4 << 16 | 2); /* Version 2.4. */

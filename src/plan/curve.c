@@ -230,12 +230,14 @@ static lb_status new_curve(const lb_solver *solver, lbi_family family, const dou
 
 lb_status lb_solver_curve_loss(const lb_solver *solver, const lb_model *model, lb_field field,
                                size_t source, const double *values, size_t count, lb_curve **out) {
+    LBI_HOLD_FENV();
     return new_curve(solver, (lbi_family){model, {LBI_LOSS, 0}, field, source}, values, count, out);
 }
 
 lb_status lb_solver_curve_tail(const lb_solver *solver, const lb_model *model, lb_field field,
                                size_t source, double level, const double *values, size_t count,
                                lb_curve **out) {
+    LBI_HOLD_FENV();
     lbi_question question = {LBI_TAIL, field == LB_FIELD_LEVEL ? 0 : level};
     return new_curve(solver, (lbi_family){model, question, field, source}, values, count, out);
 }
@@ -266,14 +268,17 @@ static outcome outcome_at(const lb_curve *curve, size_t point) {
 }
 
 const lb_result *lb_curve_result(const lb_curve *curve, size_t point) {
+    LBI_HOLD_FENV();
     return outcome_at(curve, point).result;
 }
 
 lb_status lb_curve_status(const lb_curve *curve, size_t point) {
+    LBI_HOLD_FENV();
     return outcome_at(curve, point).status;
 }
 
 const char *lb_curve_reason(const lb_curve *curve, size_t point) {
+    LBI_HOLD_FENV();
     const char *reason = outcome_at(curve, point).reason;
     return reason ? reason : "";
 }

@@ -97,6 +97,7 @@ static double read_field(const lb_model *model, lb_field field, size_t source) {
 }
 
 lb_status lb_model_field(const lb_model *model, lb_field field, size_t source, double *out) {
+    LBI_HOLD_FENV();
     LBI_REQUIRE(out);
     LBI_TRY(check_own_field(model, field, source));
     *out = read_field(model, field, source);
@@ -192,6 +193,7 @@ static lb_status vary(lb_model **out, const lb_model *model, lb_field field, siz
 
 lb_status lb_model_new_varied(lb_model **out, const lb_model *model, lb_field field, size_t source,
                               double value) {
+    LBI_HOLD_FENV();
     LBI_CLEAR(out);
     LBI_TRY(check_own_field(model, field, source));
     return vary(out, model, field, source, value);

@@ -68,6 +68,7 @@ static lb_status check_share(const char *name, double value) {
 
 lb_status lb_solver_quantile(const lb_solver *solver, const lb_model *model, double probability,
                              lb_result **out) {
+    LBI_HOLD_FENV();
     LBI_CLEAR(out);
     LBI_TRY(check_share("probability", probability));
     return find_level(solver, model, lbi_min(1 - probability, 1 - 0x1p-53), out);
@@ -75,6 +76,7 @@ lb_status lb_solver_quantile(const lb_solver *solver, const lb_model *model, dou
 
 lb_status lb_solver_tail_quantile(const lb_solver *solver, const lb_model *model, double tail,
                                   lb_result **out) {
+    LBI_HOLD_FENV();
     LBI_CLEAR(out);
     LBI_TRY(check_share("tail", tail));
     return find_level(solver, model, tail, out);

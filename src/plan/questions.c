@@ -12,24 +12,29 @@ static lb_status ask(const lb_solver *solver, const lb_model *model, lbi_questio
 }
 
 lb_status lb_solver_loss(const lb_solver *solver, const lb_model *model, lb_result **out) {
+    LBI_HOLD_FENV();
     return ask(solver, model, (lbi_question){LBI_LOSS, 0}, out);
 }
 
 lb_status lb_solver_tail(const lb_solver *solver, const lb_model *model, double level,
                          lb_result **out) {
+    LBI_HOLD_FENV();
     return ask(solver, model, (lbi_question){LBI_TAIL, level}, out);
 }
 
 lb_status lb_solver_episodes(const lb_solver *solver, const lb_model *model, lb_result **out) {
+    LBI_HOLD_FENV();
     return ask(solver, model, (lbi_question){LBI_EPISODES, 0}, out);
 }
 
 lb_status lb_solver_mean(const lb_solver *solver, const lb_model *model, lb_result **out) {
+    LBI_HOLD_FENV();
     return ask(solver, model, (lbi_question){LBI_MEAN, 0}, out);
 }
 
 lb_status lb_solver_distribution(const lb_solver *solver, const lb_model *model,
                                  lb_distribution **out) {
+    LBI_HOLD_FENV();
     LBI_CLEAR(out);
     lbi_inquiry inquiry;
     LBI_TRY(lbi_inquiry_begin(&inquiry, solver, model, (lbi_question){LBI_MEAN, 0}));

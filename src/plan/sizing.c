@@ -172,11 +172,13 @@ static lb_status size(const lb_solver *solver, lbi_family family, double target,
 
 lb_status lb_solver_size_loss(const lb_solver *solver, const lb_model *model, lb_field field,
                               size_t source, double target, lb_sizing **out) {
+    LBI_HOLD_FENV();
     return size(solver, (lbi_family){model, {LBI_LOSS, 0}, field, source}, target, out);
 }
 
 lb_status lb_solver_size_tail(const lb_solver *solver, const lb_model *model, lb_field field,
                               size_t source, double level, double target, lb_sizing **out) {
+    LBI_HOLD_FENV();
     lbi_question question = {LBI_TAIL, field == LB_FIELD_LEVEL ? 0 : level};
     return size(solver, (lbi_family){model, question, field, source}, target, out);
 }
@@ -206,6 +208,7 @@ const lb_result *lb_sizing_neighbour_result(const lb_sizing *sizing) {
 }
 
 double lb_sizing_resolution(const lb_sizing *sizing) {
+    LBI_HOLD_FENV();
     if (!sizing)
         return NAN;
     return isnan(sizing->neighbour) ? 0 : fabs(sizing->value - sizing->neighbour);

@@ -36,6 +36,7 @@ lb_status lb_solver_set_method(lb_solver *solver, lb_method method) {
 }
 
 lb_status lb_solver_set_max_seconds(lb_solver *solver, double seconds) {
+    LBI_HOLD_FENV();
     LBI_REQUIRE(solver);
     if (!(seconds > 0))
         return LBI_FAIL(LB_ERR_INVALID,
@@ -45,6 +46,7 @@ lb_status lb_solver_set_max_seconds(lb_solver *solver, double seconds) {
 }
 
 lb_status lb_solver_set_max_bytes(lb_solver *solver, int64_t bytes) {
+    LBI_HOLD_FENV();
     LBI_REQUIRE(solver);
     LBI_TRY(lbi_check_integer("max_bytes", bytes, 0, INT64_MAX));
     solver->max_bytes = bytes ? (double)bytes : INFINITY;

@@ -66,6 +66,7 @@ static lb_status turn_to_wait(lbi_inquiry *inquiry, const lb_model *model, lb_re
 }
 
 lb_status lb_solver_mean_wait(const lb_solver *solver, const lb_model *model, lb_result **out) {
+    LBI_HOLD_FENV();
     LBI_CLEAR(out);
     lbi_inquiry inquiry;
     lb_result *result;

@@ -55,6 +55,7 @@ static lb_status add_stages(lb_queue *fabric, shape s, lbi_node inner, lbi_node 
 lb_status lb_queue_new_banyan(lb_queue **out, size_t ports, size_t radix, double inner_rate,
                               double output_rate, const int64_t *inner_capacities,
                               const int64_t *output_capacities, size_t classes) {
+    LBI_HOLD_FENV();
     LBI_CLEAR(out);
     LBI_REQUIRE(inner_capacities);
     LBI_REQUIRE(output_capacities);

@@ -62,6 +62,7 @@ lb_status lbi_buffer_new(lb_queue **out, int64_t capacity, const lbi_node *serve
 
 lb_status lb_queue_new_buffer_ratio(lb_queue **out, int64_t capacity, int64_t cells,
                                     int64_t slots) {
+    LBI_HOLD_FENV();
     LBI_CLEAR(out);
     LBI_TRY(lbi_check_capacity("capacity", capacity, 1));
     LBI_TRY(lbi_check_service(cells, slots));
@@ -69,10 +70,12 @@ lb_status lb_queue_new_buffer_ratio(lb_queue **out, int64_t capacity, int64_t ce
 }
 
 lb_status lb_queue_new_buffer(lb_queue **out, int64_t capacity, int64_t service) {
+    LBI_HOLD_FENV();
     return lb_queue_new_buffer_ratio(out, capacity, service, 1);
 }
 
 lb_status lb_queue_new_bucket(lb_queue **out, int64_t limit, int64_t increment, int64_t leak) {
+    LBI_HOLD_FENV();
     LBI_CLEAR(out);
     LBI_TRY(lbi_check_capacity("limit", limit, 0));
     LBI_TRY(lbi_check_integer("increment", increment, 1, LB_MAX_INCREMENT));
@@ -99,6 +102,7 @@ lbi_bucket lbi_hot_bucket(const lb_model *model) {
 }
 
 lb_status lb_queue_step(const lb_queue *queue, int64_t cells, int64_t *content, int64_t *lost) {
+    LBI_HOLD_FENV();
     LBI_REQUIRE(queue);
     LBI_REQUIRE(content);
     LBI_REQUIRE(lost);

@@ -15,6 +15,7 @@ static const lbi_queue_ops ops = {
     .check = lbi_fabric_check};
 
 lb_status lb_queue_new_fabric(lb_queue **out) {
+    LBI_HOLD_FENV();
     LBI_CLEAR(out);
     return lbi_queue_new(out, &ops, NULL);
 }
@@ -52,6 +53,7 @@ static lb_status add(lb_queue *fabric, const char *name, lbi_node node, const in
 
 lb_status lb_queue_add_node(lb_queue *fabric, const char *name, double rate,
                             const int64_t *capacities, size_t classes) {
+    LBI_HOLD_FENV();
     lbi_node node = {0};
     LBI_TRY(lbi_node_set_rate(&node, "rate", rate));
     return add(fabric, name, node, capacities, classes);
@@ -59,6 +61,7 @@ lb_status lb_queue_add_node(lb_queue *fabric, const char *name, double rate,
 
 lb_status lb_queue_add_node_ratio(lb_queue *fabric, const char *name, int64_t cells, int64_t slots,
                                   const int64_t *capacities, size_t classes) {
+    LBI_HOLD_FENV();
     LBI_TRY(lbi_check_integer("cells", cells, 1, LBI_MOST_RATE_TERM));
     LBI_TRY(lbi_check_integer("slots", slots, 1, LBI_MOST_RATE_TERM));
     lbi_node node = lbi_node_at_ratio(cells, slots);

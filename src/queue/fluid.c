@@ -9,6 +9,7 @@ static const lbi_queue_ops ops = {.type = LB_QUEUE_FLUID,
                                   .check = lbi_check_classes};
 
 lb_status lb_queue_new_fluid(lb_queue **out, double service) {
+    LBI_HOLD_FENV();
     LBI_CLEAR(out);
     LBI_TRY(lbi_check_positive("service", service));
     lbi_node node = {.rate = service, .classes = 1, .capacities = &(int64_t){LB_UNBOUNDED}};

@@ -5,6 +5,7 @@
 #include <string.h>
 
 lb_status lb_model_new(lb_model **out, const lb_queue *queue) {
+    LBI_HOLD_FENV();
     LBI_CLEAR(out);
     LBI_REQUIRE(queue);
     lb_model *model = calloc(1, sizeof *model);
@@ -54,6 +55,7 @@ static lb_status copy_group(lb_model *model, const lbi_group *group) {
 }
 
 lb_status lb_model_new_copy(lb_model **out, const lb_model *model) {
+    LBI_HOLD_FENV();
     LBI_CLEAR(out);
     LBI_REQUIRE(model);
     lb_model *copy;
@@ -75,6 +77,7 @@ lb_status lb_model_new_copy(lb_model **out, const lb_model *model) {
 }
 
 void lb_model_free(lb_model *model) {
+    LBI_HOLD_FENV();
     if (!model)
         return;
     for (size_t i = 0; i < model->group_count; i++) {
@@ -226,6 +229,7 @@ lb_status lb_model_set_hot_spot(lb_model *model, const char *node, size_t traffi
 }
 
 lb_status lb_model_set_link(lb_model *model, double bits_per_second, int64_t cell_bytes) {
+    LBI_HOLD_FENV();
     LBI_REQUIRE(model);
     LBI_TRY(lbi_check_positive("the link's rate", bits_per_second));
     LBI_TRY(lbi_check_integer("the link's cell", cell_bytes, 1, INT32_MAX));

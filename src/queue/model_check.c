@@ -80,6 +80,7 @@ double lbi_offered_rate(const lb_model *model) {
 }
 
 double lb_model_load(const lb_model *model) {
+    LBI_HOLD_FENV();
     if (!model || model->hot_node >= model->queue->node_count)
         return NAN;
     if (model->queue->ops->load)

@@ -31,6 +31,7 @@ static const lbi_queue_ops ops = {.type = LB_QUEUE_PRIORITY,
 
 lb_status lb_queue_new_priority_ratio(lb_queue **out, const int64_t *capacities, size_t classes,
                                       int64_t cells, int64_t slots) {
+    LBI_HOLD_FENV();
     LBI_CLEAR(out);
     LBI_TRY(lbi_check_capacities(capacities, classes));
     LBI_TRY(lbi_check_service(cells, slots));
@@ -42,5 +43,6 @@ lb_status lb_queue_new_priority_ratio(lb_queue **out, const int64_t *capacities,
 
 lb_status lb_queue_new_priority(lb_queue **out, const int64_t *capacities, size_t classes,
                                 int64_t service) {
+    LBI_HOLD_FENV();
     return lb_queue_new_priority_ratio(out, capacities, classes, service, 1);
 }

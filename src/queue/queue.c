@@ -120,12 +120,14 @@ lb_status lbi_queue_new(lb_queue **out, const lbi_queue_ops *ops, const lbi_node
 }
 
 lb_status lb_queue_new_copy(lb_queue **out, const lb_queue *queue) {
+    LBI_HOLD_FENV();
     LBI_CLEAR(out);
     LBI_REQUIRE(queue);
     return new_queue(out, queue, queue->nodes, queue->node_count);
 }
 
 void lb_queue_free(lb_queue *queue) {
+    LBI_HOLD_FENV();
     if (!queue)
         return;
     if (queue->data)

@@ -40,6 +40,7 @@ static const lbi_queue_ops ops = {
     .reduce = lbi_shaper_as_buffer};
 
 lb_status lb_queue_new_shaper(lb_queue **out, double token_rate, int64_t pool, int64_t capacity) {
+    LBI_HOLD_FENV();
     LBI_CLEAR(out);
     LBI_TRY(lbi_check_positive("token_rate", token_rate));
     LBI_TRY(lbi_check_integer("pool", pool, 0, MOST_POOL));

@@ -147,6 +147,7 @@ static lb_status adopt_run(lb_shard *shard, const lb_shard *other) {
 }
 
 lb_status lb_shard_merge(lb_shard *shard, const lb_shard *other) {
+    LBI_HOLD_FENV();
     LBI_REQUIRE(shard);
     LBI_REQUIRE(other);
     LBI_TRY(check_mergeable(shard, other));

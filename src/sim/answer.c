@@ -81,17 +81,21 @@ lb_status lbi_sim_answer(const lb_sim *sim, const lb_model *model, lbi_question 
 }
 
 lb_status lb_sim_loss(const lb_sim *sim, const lb_model *model, lb_result **out) {
+    LBI_HOLD_FENV();
     return lbi_sim_answer(sim, model, (lbi_question){LBI_LOSS, 0}, out);
 }
 
 lb_status lb_sim_tail(const lb_sim *sim, const lb_model *model, double level, lb_result **out) {
+    LBI_HOLD_FENV();
     return lbi_sim_answer(sim, model, (lbi_question){LBI_TAIL, level}, out);
 }
 
 lb_status lb_sim_episodes(const lb_sim *sim, const lb_model *model, lb_result **out) {
+    LBI_HOLD_FENV();
     return lbi_sim_answer(sim, model, (lbi_question){LBI_EPISODES, 0}, out);
 }
 
 lb_status lb_sim_mean(const lb_sim *sim, const lb_model *model, lb_result **out) {
+    LBI_HOLD_FENV();
     return lbi_sim_answer(sim, model, (lbi_question){LBI_MEAN, 0}, out);
 }

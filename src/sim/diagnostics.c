@@ -164,6 +164,7 @@ lb_status lbi_accumulator_result(const lb_shard *accumulator, size_t output, lb_
 }
 
 lb_status lb_shard_result(const lb_shard *shard, lb_result **out) {
+    LBI_HOLD_FENV();
     LBI_CLEAR(out);
     LBI_REQUIRE(shard);
     if (!shard->outputs || (!shard->blocks && shard->draft->kind != LB_KIND_EXACT))

@@ -41,6 +41,7 @@ lb_status lb_sim_set_method(lb_sim *sim, lb_method method) {
 }
 
 lb_status lb_sim_set_rel_error(lb_sim *sim, double rel_error) {
+    LBI_HOLD_FENV();
     LBI_REQUIRE(sim);
     if (!(rel_error >= 0 && rel_error < 1))
         return LBI_FAIL(LB_ERR_INVALID,
@@ -51,6 +52,7 @@ lb_status lb_sim_set_rel_error(lb_sim *sim, double rel_error) {
 }
 
 lb_status lb_sim_set_max_seconds(lb_sim *sim, double seconds) {
+    LBI_HOLD_FENV();
     LBI_REQUIRE(sim);
     if (!(seconds > 0))
         return LBI_FAIL(LB_ERR_INVALID, "max_seconds is %.15g; give a time above 0", seconds);
@@ -86,6 +88,7 @@ lb_status lb_sim_set_threads(lb_sim *sim, int32_t threads) {
 }
 
 lb_status lb_sim_set_confidence(lb_sim *sim, double level) {
+    LBI_HOLD_FENV();
     LBI_REQUIRE(sim);
     LBI_TRY(lbi_check_real("confidence", level, 0.5, 0.9999));
     sim->confidence = level;

@@ -23,6 +23,7 @@ typedef struct {
     lb_shard *accumulator;
     double start, soft_deadline;
     bool may_converge;
+    const lbi_fenv *host_fenv;
     atomic_bool over, has_blocks;
 
     pthread_mutex_t lock; /* Guards the accumulator and all below. */
@@ -149,6 +150,7 @@ static ticket *take_ticket(run *r) {
 static void *work(void *argument) {
     struct lbi_seat *seat = argument;
     run *r = seat->run;
+    lbi_fenv_host = r->host_fenv;
     while (!poll_seat(seat)) {
         ticket *t = take_ticket(r);
         if (!t)
@@ -229,6 +231,7 @@ lb_status lbi_run(const lbi_job *job, const lbi_estimator *estimator, double sof
              .start = lbi_now(),
              .soft_deadline = soft_deadline,
              .may_converge = job->sim->rel_error > 0 && lbi_accumulator_owns_all(accumulator),
+             .host_fenv = lbi_fenv_host,
              .has_blocks = accumulator->blocks > 0,
              .lock = PTHREAD_MUTEX_INITIALIZER,
              .room = PTHREAD_COND_INITIALIZER,

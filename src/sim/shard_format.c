@@ -175,6 +175,7 @@ static bool is_sound(const lb_shard *shard) {
 }
 
 lb_status lb_shard_new_from_bytes(lb_shard **out, const void *bytes, size_t size) {
+    LBI_HOLD_FENV();
     LBI_CLEAR(out);
     LBI_REQUIRE(bytes);
     const unsigned char *in = bytes;

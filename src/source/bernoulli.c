@@ -40,6 +40,7 @@ static lb_status fill(lb_source *source, const void *p_cell) {
 }
 
 lb_status lb_source_new_bernoulli(lb_source **out, double p_cell) {
+    LBI_HOLD_FENV();
     static const lbi_source_ops ops = {LB_SOURCE_BERNOULLI, perron, twisted, lbi_single_transfer,
                                        kernel};
     LBI_CLEAR(out);

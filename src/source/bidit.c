@@ -218,10 +218,12 @@ static lb_status new_source(lb_source **out, const lbi_source_ops *ops, bidit b)
 }
 
 lb_status lb_source_new_onoff(lb_source **out, double p_on, double p_off, double p_cell) {
+    LBI_HOLD_FENV();
     return new_source(out, &onoff_ops, (bidit){p_on, p_off, p_cell, 1});
 }
 
 lb_status lb_source_new_bidit(lb_source **out, double p_on, double p_off, double p_cell,
                               int64_t spacing) {
+    LBI_HOLD_FENV();
     return new_source(out, &bidit_ops, (bidit){p_on, p_off, p_cell, spacing});
 }

@@ -119,6 +119,7 @@ static lb_status fill(lb_source *source, const void *arguments) {
 
 lb_status lb_source_new_dbmap(lb_source **out, const double *matrices, size_t count,
                               size_t phases) {
+    LBI_HOLD_FENV();
     static const lbi_source_ops ops = {LB_SOURCE_DBMAP, lbi_transfer_perron, twisted, transfer,
                                        kernel};
     LBI_CLEAR(out);

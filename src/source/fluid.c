@@ -129,16 +129,19 @@ static lb_status make(lb_source **out, arguments a) {
 }
 
 lb_status lb_source_new_fluid(lb_source **out, double on_rate, double off_rate, double peak) {
+    LBI_HOLD_FENV();
     return make(out, (arguments){{on_rate, off_rate, peak, peak, 0}, false});
 }
 
 lb_status lb_source_new_fluid_regulated(lb_source **out, double on_rate, double off_rate,
                                         double peak, double regulator_rate, double regulator_pool) {
+    LBI_HOLD_FENV();
     return make(out, (arguments){{on_rate, off_rate, peak, regulator_rate, regulator_pool}, true});
 }
 
 lb_status lb_source_fluid_law(const lb_source *source, double *rates, double *probabilities,
                               size_t length) {
+    LBI_HOLD_FENV();
     LBI_REQUIRE(source);
     LBI_REQUIRE(rates);
     LBI_REQUIRE(probabilities);
@@ -163,6 +166,7 @@ lb_status lb_source_fluid_law(const lb_source *source, double *rates, double *pr
 }
 
 double lb_source_fluid_critical_tilt(const lb_source *source) {
+    LBI_HOLD_FENV();
     return lb_source_get_type(source) == LB_SOURCE_FLUID
                ? lbi_fluid_critical_tilt(lbi_fluid_of(source))
                : NAN;

@@ -76,6 +76,7 @@ static lb_status fill(lb_source *source, const void *arguments) {
 
 lb_status lb_source_new_mmpp(lb_source **out, const double *rates, const double *transition,
                              size_t phases) {
+    LBI_HOLD_FENV();
     static const lbi_source_ops ops = {LB_SOURCE_MMPP, lbi_transfer_perron, twisted, transfer,
                                        kernel};
     LBI_CLEAR(out);

@@ -143,6 +143,7 @@ static lb_status fill(lb_source *source, const void *arguments) {
 
 lb_status lb_source_new_mmpp_continuous(lb_source **out, const double *rates,
                                         const double *generator, size_t phases) {
+    LBI_HOLD_FENV();
     static const lbi_source_ops ops = {LB_SOURCE_MMPP_CONTINUOUS, perron, twisted, transfer,
                                        kernel};
     LBI_CLEAR(out);

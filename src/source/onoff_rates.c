@@ -8,6 +8,7 @@
 
 lb_status lb_source_new_onoff_rates(lb_source **out, double link_rate, double peak, double mean,
                                     double burst) {
+    LBI_HOLD_FENV();
     LBI_CLEAR(out);
     LBI_TRY(lbi_check_positive("link_rate", link_rate));
     LBI_TRY(lbi_check_positive("peak", peak));
@@ -48,6 +49,7 @@ static lb_status parse(const lb_link *link, const char *name, const char *text,
 
 lb_status lb_source_new_onoff_units(lb_source **out, const lb_link *link, const char *peak,
                                     const char *mean, const char *burst) {
+    LBI_HOLD_FENV();
     LBI_CLEAR(out);
     LBI_REQUIRE(link);
     double peak_cells, mean_cells, burst_cells;

@@ -40,6 +40,7 @@ static lb_status fill(lb_source *source, const void *arguments) {
 }
 
 lb_status lb_source_new_periodic(lb_source **out, int64_t period, int64_t on, int64_t cells) {
+    LBI_HOLD_FENV();
     static const lbi_source_ops with_phases = {LB_SOURCE_PERIODIC, lbi_cycle_perron,
                                                lbi_cycle_twisted, transfer, kernel};
     static const lbi_source_ops without = {LB_SOURCE_PERIODIC, lbi_cycle_perron, lbi_cycle_twisted,

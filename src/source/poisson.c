@@ -76,6 +76,7 @@ static lb_status fill(lb_source *source, const void *arguments) {
 }
 
 lb_status lb_source_new_poisson(lb_source **out, double rate, const double *batch, size_t length) {
+    LBI_HOLD_FENV();
     static const lbi_source_ops ops = {LB_SOURCE_POISSON, perron, twisted, lbi_single_transfer,
                                        kernel};
     static const double single = 1;

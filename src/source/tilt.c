@@ -42,6 +42,7 @@ lb_status lbi_source_perron(const lb_source *source, double tilt, lbi_direction 
 }
 
 lb_status lb_source_log_mgf(const lb_source *source, double tilt, double *out) {
+    LBI_HOLD_FENV();
     LBI_REQUIRE(source);
     LBI_REQUIRE(out);
     /* A fluid's tilt is in the user's own unit, so it has no natural limit. */
@@ -55,6 +56,7 @@ lb_status lb_source_log_mgf(const lb_source *source, double tilt, double *out) {
 }
 
 lb_status lb_source_effective_bandwidth(const lb_source *source, double tilt, double *out) {
+    LBI_HOLD_FENV();
     LBI_TRY(lb_source_log_mgf(source, tilt, out));
     *out = fabs(tilt) < 1e-200 ? source->mean : *out / tilt;
     return LB_OK;
@@ -62,6 +64,7 @@ lb_status lb_source_effective_bandwidth(const lb_source *source, double tilt, do
 
 lb_status lb_source_perron_vector(const lb_source *source, double tilt, double *vector,
                                   size_t length) {
+    LBI_HOLD_FENV();
     LBI_REQUIRE(source);
     LBI_REQUIRE(vector);
     LBI_TRY(check_tilt(tilt));
@@ -78,6 +81,7 @@ lb_status lb_source_perron_vector(const lb_source *source, double tilt, double *
 }
 
 lb_status lb_source_new_twisted(lb_source **out, const lb_source *source, double tilt) {
+    LBI_HOLD_FENV();
     LBI_CLEAR(out);
     double log_mgf;
     LBI_TRY(lb_source_log_mgf(source, tilt, &log_mgf));

@@ -45,6 +45,7 @@ static lb_status measure(const int64_t *amounts, lbi_cycle *cycle) {
 }
 
 lb_status lb_source_new_trace(lb_source **out, const int64_t *amounts, size_t slots) {
+    LBI_HOLD_FENV();
     static const lbi_source_ops ops = {LB_SOURCE_TRACE, lbi_cycle_perron, lbi_cycle_twisted, NULL,
                                        NULL};
     LBI_CLEAR(out);

@@ -226,6 +226,7 @@ static void move_held(lb_trace_builder *builder, lb_trace *trace) {
 }
 
 lb_status lb_trace_builder_finish(lb_trace_builder *builder, lb_trace **out) {
+    LBI_HOLD_FENV();
     LBI_CLEAR(out);
     LBI_REQUIRE(builder);
     size_t length = builder->held.length;
@@ -252,6 +253,7 @@ static lb_status finish_once(lb_trace_builder *builder, lb_status added, lb_trac
 
 lb_status lb_trace_new(lb_trace **out, const int64_t *times_ns, const uint32_t *sizes,
                        size_t count) {
+    LBI_HOLD_FENV();
     LBI_CLEAR(out);
     lb_trace_builder builder = {0};
     return finish_once(&builder, lb_trace_builder_add_packets(&builder, times_ns, sizes, count),
@@ -260,6 +262,7 @@ lb_status lb_trace_new(lb_trace **out, const int64_t *times_ns, const uint32_t *
 
 lb_status lb_trace_new_binned(lb_trace **out, const int64_t *amounts, size_t slots,
                               int64_t slot_ns) {
+    LBI_HOLD_FENV();
     LBI_CLEAR(out);
     lb_trace_builder builder = {.slot_ns = slot_ns};
     return finish_once(&builder, lb_trace_builder_add_amounts(&builder, amounts, slots), out);

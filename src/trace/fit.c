@@ -32,6 +32,7 @@ double lb_fit_trace_rate(const lb_fit *fit) {
 }
 
 double lb_fit_model_rate(const lb_fit *fit) {
+    LBI_HOLD_FENV();
     return fit ? (double)fit->copies * lb_source_mean_rate(fit->source) : NAN;
 }
 
@@ -52,6 +53,7 @@ double lb_fit_model_variance(const lb_fit *fit, size_t scale) {
 }
 
 double lb_fit_worst_factor(const lb_fit *fit) {
+    LBI_HOLD_FENV();
     double worst = 0;
     for (size_t j = 0; j < lb_fit_scale_count(fit); j++)
         worst = lbi_max(worst, fabs(lbi_log_misfit(&fit->trace, j, fit->variance[j])));

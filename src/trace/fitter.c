@@ -141,9 +141,11 @@ static lb_status run(const lb_fitter *fitter, const lb_trace *trace, lb_source_t
 }
 
 lb_status lb_fitter_onoff(const lb_fitter *fitter, const lb_trace *trace, lb_fit **out) {
+    LBI_HOLD_FENV();
     return run(fitter, trace, LB_SOURCE_ONOFF, out);
 }
 
 lb_status lb_fitter_mmpp(const lb_fitter *fitter, const lb_trace *trace, lb_fit **out) {
+    LBI_HOLD_FENV();
     return run(fitter, trace, LB_SOURCE_MMPP, out);
 }

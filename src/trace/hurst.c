@@ -6,6 +6,7 @@
 enum { FIRST_SCALE = 2, FEWEST_SCALES = 3, FEWEST_SLOTS = 256 };
 
 lb_status lb_trace_hurst(const lb_trace *trace, int64_t slot_ns, double *out) {
+    LBI_HOLD_FENV();
     LBI_REQUIRE(out);
     lbi_slots slots;
     LBI_TRY(lbi_slots_start(&slots, trace, slot_ns));

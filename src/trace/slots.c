@@ -39,6 +39,7 @@ lb_status lbi_slots_start(lbi_slots *slots, const lb_trace *trace, int64_t slot_
 }
 
 lb_status lb_trace_slot_count(const lb_trace *trace, int64_t slot_ns, size_t *out) {
+    LBI_HOLD_FENV();
     LBI_REQUIRE(out);
     lbi_slots slots;
     LBI_TRY(lbi_slots_start(&slots, trace, slot_ns));
@@ -47,6 +48,7 @@ lb_status lb_trace_slot_count(const lb_trace *trace, int64_t slot_ns, size_t *ou
 }
 
 lb_status lb_trace_bin(const lb_trace *trace, int64_t slot_ns, int64_t *amounts, size_t slots) {
+    LBI_HOLD_FENV();
     LBI_REQUIRE(amounts);
     lbi_slots walk;
     LBI_TRY(lbi_slots_start(&walk, trace, slot_ns));
@@ -71,6 +73,7 @@ static int64_t busiest(const lb_trace *trace, int64_t width) {
 }
 
 lb_status lb_trace_peak_rate(const lb_trace *trace, int64_t slot_ns, double *out) {
+    LBI_HOLD_FENV();
     LBI_REQUIRE(out);
     lbi_slots window;
     LBI_TRY(lbi_slots_measure(&window, trace, slot_ns));

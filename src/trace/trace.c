@@ -41,6 +41,7 @@ int64_t lb_trace_duration_ns(const lb_trace *trace) {
 }
 
 int64_t lb_trace_default_slot_ns(const lb_trace *trace) {
+    LBI_HOLD_FENV();
     if (!trace || !trace->sizes)
         return trace ? trace->slot_ns : 0;
     double wanted =
@@ -52,6 +53,7 @@ int64_t lb_trace_default_slot_ns(const lb_trace *trace) {
 }
 
 double lb_trace_mean_rate(const lb_trace *trace) {
+    LBI_HOLD_FENV();
     int64_t duration = lb_trace_duration_ns(trace);
     if (duration > 0)
         return (double)trace->bytes * LBI_NS_PER_SECOND / (double)duration;

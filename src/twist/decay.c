@@ -56,6 +56,7 @@ lb_status lbi_decay_rate(const lbi_group *groups, size_t count, double increment
 }
 
 lb_status lb_model_decay_rate(const lb_model *model, double *out) {
+    LBI_HOLD_FENV();
     LBI_REQUIRE(out);
     LBI_TRY(lb_model_check(model));
     LBI_TRY(lbi_check_stable(model));

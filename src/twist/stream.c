@@ -58,6 +58,7 @@ static lb_status build(tables *t, const lb_twist *twist, lb_stream **out) {
 }
 
 lb_status lb_stream_new(lb_stream **out, const lb_twist *twist, uint64_t seed) {
+    LBI_HOLD_FENV();
     LBI_CLEAR(out);
     LBI_REQUIRE(twist);
     tables *t = calloc(1, sizeof *t);
@@ -86,18 +87,21 @@ lb_status lb_stream_new_copy(lb_stream **out, const lb_stream *stream) {
 }
 
 void lb_stream_free(lb_stream *stream) {
+    LBI_HOLD_FENV();
     if (stream)
         release(stream->tables);
     free(stream);
 }
 
 lb_status lb_stream_set_seed(lb_stream *stream, uint64_t seed) {
+    LBI_HOLD_FENV();
     LBI_REQUIRE(stream);
     lbi_rng_seed(&stream->rng, seed, 1);
     return LB_OK;
 }
 
 lb_status lb_stream_set_twisted(lb_stream *stream, int32_t twisted) {
+    LBI_HOLD_FENV();
     LBI_REQUIRE(stream);
     stream->log_ratio -= log_perron(stream);
     stream->law = twisted ? TWISTED : PLAIN;
@@ -106,6 +110,7 @@ lb_status lb_stream_set_twisted(lb_stream *stream, int32_t twisted) {
 }
 
 lb_status lb_stream_restart(lb_stream *stream) {
+    LBI_HOLD_FENV();
     LBI_REQUIRE(stream);
     lbi_sampler_start(stream->tables->sampler, PLAIN, &stream->rng, state_of(stream));
     stream->log_ratio = log_perron(stream);
@@ -113,6 +118,7 @@ lb_status lb_stream_restart(lb_stream *stream) {
 }
 
 lb_status lb_stream_step(lb_stream *stream, int64_t *cells, size_t length, int64_t *total) {
+    LBI_HOLD_FENV();
     LBI_REQUIRE(stream);
     const tables *t = stream->tables;
     size_t count = t->model->group_count;
@@ -132,5 +138,6 @@ lb_status lb_stream_step(lb_stream *stream, int64_t *cells, size_t length, int64
 }
 
 double lb_stream_log_likelihood_ratio(const lb_stream *stream) {
+    LBI_HOLD_FENV();
     return stream ? stream->log_ratio - log_perron(stream) : NAN;
 }

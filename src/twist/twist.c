@@ -18,6 +18,7 @@ static lb_status fill(lb_twist *twist, const lb_model *model) {
 }
 
 lb_status lb_twist_new_at(lb_twist **out, const lb_model *model, double tilt) {
+    LBI_HOLD_FENV();
     LBI_CLEAR(out);
     LBI_TRY(lb_model_check(model));
     lb_twist *twist = calloc(1, sizeof *twist + model->group_count * sizeof(double));
@@ -33,6 +34,7 @@ lb_status lb_twist_new_at(lb_twist **out, const lb_model *model, double tilt) {
 }
 
 lb_status lb_twist_new(lb_twist **out, const lb_model *model) {
+    LBI_HOLD_FENV();
     LBI_CLEAR(out);
     double decay_rate;
     LBI_TRY(lb_model_decay_rate(model, &decay_rate));
@@ -40,6 +42,7 @@ lb_status lb_twist_new(lb_twist **out, const lb_model *model) {
 }
 
 void lb_twist_free(lb_twist *twist) {
+    LBI_HOLD_FENV();
     if (!twist)
         return;
     lb_model_free(twist->plain);

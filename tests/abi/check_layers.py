@@ -62,7 +62,7 @@ def symbol_faults(source, build, nm):
             home = homes.get(symbol, layer)
             if LAYERS.index(home) > LAYERS.index(layer):
                 yield f"{name} calls {symbol}, from the later layer {home}"
-            elif layer in ("io", "cli") and home != layer and not symbol.startswith("lb_"):
+            elif layer in ("io", "cli") and home != layer and not symbol.startswith(("lb_", "lbi_fenv_")):
                 yield f"{name} calls the private {symbol}"
             elif layer != "cli" and kind == "U" and FORBIDDEN.fullmatch(symbol):
                 yield f"{name} uses {symbol}"

@@ -173,14 +173,17 @@ lb_status lbi_separate_queues_answer(const lb_model *model, lbi_question questio
 }
 
 lb_status lb_separate_queues_loss(const lb_model *model, lb_variant variant, lb_result **out) {
+    LBI_HOLD_FENV();
     return answer((task){model, variant, .question = {LBI_LOSS, 0}}, out);
 }
 
 lb_status lb_separate_queues_mean(const lb_model *model, lb_variant variant, lb_result **out) {
+    LBI_HOLD_FENV();
     return answer((task){model, variant, .question = {LBI_MEAN, 0}}, out);
 }
 
 lb_status lb_separate_queues_tail(const lb_model *model, lb_variant variant, double level,
                                   lb_result **out) {
+    LBI_HOLD_FENV();
     return answer((task){model, variant, .question = {LBI_TAIL, level}}, out);
 }

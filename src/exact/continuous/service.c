@@ -32,16 +32,19 @@ lb_status lbi_service_new(lb_service **out, const lbi_service_part *parts, size_
 }
 
 lb_status lb_service_new_deterministic(lb_service **out, double time) {
+    LBI_HOLD_FENV();
     LBI_CLEAR(out);
     LBI_TRY(lbi_check_real("time", time, SHORTEST_MEAN, LONGEST_TIME));
     return lbi_service_new(out, &(lbi_service_part){1, time, 0}, 1, INFINITY);
 }
 
 lb_status lb_service_new_exponential(lb_service **out, double mean) {
+    LBI_HOLD_FENV();
     return lb_service_new_erlang(out, mean, 1);
 }
 
 lb_status lb_service_new_erlang(lb_service **out, double mean, int64_t stages) {
+    LBI_HOLD_FENV();
     LBI_CLEAR(out);
     LBI_TRY(lbi_check_real("mean", mean, SHORTEST_MEAN, LONGEST_TIME));
     LBI_TRY(lbi_check_integer("stages", stages, 1, MOST_STAGES));
@@ -73,6 +76,7 @@ static lb_status table(lb_service **out, const double *times, const double *prob
 
 lb_status lb_service_new_table(lb_service **out, const double *times, const double *probabilities,
                                size_t length) {
+    LBI_HOLD_FENV();
     LBI_CLEAR(out);
     LBI_REQUIRE(times);
     lbi_arena arena = {0};
@@ -105,6 +109,7 @@ static lb_status mixture(lb_service **out, const lb_service *const *laws,
 
 lb_status lb_service_new_mixture(lb_service **out, const lb_service *const *laws,
                                  const double *probabilities, size_t length) {
+    LBI_HOLD_FENV();
     LBI_CLEAR(out);
     LBI_REQUIRE(laws);
     lbi_arena arena = {0};

@@ -40,7 +40,9 @@ static void set_rule(quadrature *q) {
 static lb_status density_at(const quadrature *q, double time, double *value) {
     *value = NAN;
     lb_set_last_error("it gave no reason");
-    if (q->density(q->user, time, value) != 0)
+    int32_t code;
+    LBI_CALL_HOST(code = q->density(q->user, time, value));
+    if (code)
         return LBI_FAIL(LB_ERR_CALLBACK, "the density callback failed at time %.15g: %s", time,
                         lb_last_error());
     if (*value >= 0 && *value <= 1e200)
@@ -124,6 +126,7 @@ static lb_status integrate(quadrature *q, lbi_arena *arena, lb_service **out) {
 
 lb_status lb_service_new_density(lb_service **out, lb_density_fn density, void *user,
                                  double longest) {
+    LBI_HOLD_FENV();
     LBI_CLEAR(out);
     LBI_REQUIRE(density);
     LBI_TRY(lbi_check_real("longest", longest, 1e-100, 1e100));

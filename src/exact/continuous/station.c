@@ -22,6 +22,7 @@ static lb_status make(lb_station **out, lb_station station) {
 
 lb_status lb_station_new_mg1(lb_station **out, double arrival_rate, const lb_service *service,
                              int64_t capacity) {
+    LBI_HOLD_FENV();
     LBI_CLEAR(out);
     LBI_REQUIRE(service);
     LBI_TRY(lbi_check_positive("arrival_rate", arrival_rate));
@@ -36,6 +37,7 @@ lb_status lb_station_new_mg1(lb_station **out, double arrival_rate, const lb_ser
 
 lb_status lb_station_new_dm1(lb_station **out, double arrival_rate, double service_rate,
                              int64_t capacity) {
+    LBI_HOLD_FENV();
     LBI_CLEAR(out);
     LBI_TRY(lbi_check_positive("arrival_rate", arrival_rate));
     LBI_TRY(lbi_check_positive("service_rate", service_rate));
@@ -62,6 +64,7 @@ static lb_status require_mg1(const lb_station *station, const char *option) {
 }
 
 lb_status lb_station_set_batch(lb_station *station, const double *batch, size_t length) {
+    LBI_HOLD_FENV();
     LBI_TRY(require_mg1(station, "batch"));
     double *copy = NULL;
     if (batch || length) {
@@ -86,6 +89,7 @@ lb_status lb_station_set_batch(lb_station *station, const double *batch, size_t 
 }
 
 lb_status lb_station_set_first_service(lb_station *station, const lb_service *service) {
+    LBI_HOLD_FENV();
     LBI_TRY(require_mg1(station, "first service"));
     lb_service *copy = NULL;
     if (service) {

@@ -75,14 +75,17 @@ static lb_status answer(const lb_station *station, lbi_question question, lb_res
 }
 
 lb_status lb_station_loss(const lb_station *station, lb_result **out) {
+    LBI_HOLD_FENV();
     return answer(station, (lbi_question){LBI_LOSS, 0}, out);
 }
 
 lb_status lb_station_mean(const lb_station *station, lb_result **out) {
+    LBI_HOLD_FENV();
     return answer(station, (lbi_question){LBI_MEAN, 0}, out);
 }
 
 lb_status lb_station_tail(const lb_station *station, double level, lb_result **out) {
+    LBI_HOLD_FENV();
     return answer(station, (lbi_question){LBI_TAIL, level}, out);
 }
 
@@ -101,6 +104,7 @@ static lb_status coefficients(const lb_station *station, double (*read)(lbi_xrea
 
 lb_status lb_station_probabilities(const lb_station *station, double *probabilities,
                                    size_t length) {
+    LBI_HOLD_FENV();
     LBI_REQUIRE(probabilities);
     return coefficients(station, lbi_xdouble, probabilities, length);
 }
@@ -110,6 +114,7 @@ static double log10_of(lbi_xreal x) {
 }
 
 lb_status lb_station_log10_probabilities(const lb_station *station, double *log10s, size_t length) {
+    LBI_HOLD_FENV();
     LBI_REQUIRE(log10s);
     return coefficients(station, log10_of, log10s, length);
 }

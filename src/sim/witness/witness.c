@@ -180,6 +180,7 @@ static lb_status find(const lbi_job *job, void *out) {
 }
 
 lb_status lb_sim_witness(const lb_sim *sim, const lb_model *model, lb_arrivals **out) {
+    LBI_HOLD_FENV();
     LBI_CLEAR(out);
     return lbi_with_job(sim, model, find, out);
 }
