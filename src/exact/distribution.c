@@ -18,7 +18,6 @@ lb_status lbi_distribution_new(lb_distribution **out) {
 }
 
 void lb_distribution_free(lb_distribution *distribution) {
-    LBI_HOLD_FENV();
     if (!distribution)
         return;
     lb_model_free(distribution->model);

@@ -4,7 +4,6 @@
 #include <stdlib.h>
 
 void lb_scenario_free(lb_scenario *scenario) {
-    LBI_HOLD_FENV();
     if (!scenario)
         return;
     for (size_t i = 0; i < scenario->source_count; i++)

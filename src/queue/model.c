@@ -77,7 +77,6 @@ lb_status lb_model_new_copy(lb_model **out, const lb_model *model) {
 }
 
 void lb_model_free(lb_model *model) {
-    LBI_HOLD_FENV();
     if (!model)
         return;
     for (size_t i = 0; i < model->group_count; i++) {

@@ -127,7 +127,6 @@ lb_status lb_queue_new_copy(lb_queue **out, const lb_queue *queue) {
 }
 
 void lb_queue_free(lb_queue *queue) {
-    LBI_HOLD_FENV();
     if (!queue)
         return;
     if (queue->data)

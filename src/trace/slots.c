@@ -26,7 +26,8 @@ lb_status lbi_slots_measure(lbi_slots *slots, const lb_trace *trace, int64_t slo
 
 lb_status lbi_slots_start(lbi_slots *slots, const lb_trace *trace, int64_t slot_ns) {
     LBI_TRY(lbi_slots_measure(slots, trace, slot_ns));
-    int64_t last = trace->ends ? trace->ends[trace->length - 1] - 1 : lbi_trace_place(trace, trace->length - 1);
+    int64_t last = trace->ends ? trace->ends[trace->length - 1] - 1
+                               : lbi_trace_place(trace, trace->length - 1);
     int64_t count = last / slots->width + 1;
     if ((trace->sizes || trace->ends) && count > LB_TRACE_MAX_SLOTS)
         return LBI_FAIL(LB_ERR_TOO_LARGE,

@@ -75,7 +75,8 @@ static inline int64_t lbi_slots_next(lbi_slots *slots) {
     size_t i = slots->next_entry;
     slots->end += (uint64_t)slots->width;
     if (trace->ends) {
-        amount = lbi_uneven_bytes_by(trace, &slots->uneven, (int64_t)slots->end) - slots->bytes_read;
+        amount =
+            lbi_uneven_bytes_by(trace, &slots->uneven, (int64_t)slots->end) - slots->bytes_read;
         slots->bytes_read += amount;
         return amount;
     }

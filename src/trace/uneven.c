@@ -9,7 +9,8 @@ int64_t lbi_uneven_bytes_by(const lb_trace *trace, lbi_uneven_cursor *cursor, in
     if (time <= 0 || cursor->slot == trace->length)
         return cursor->bytes_before;
     int64_t start = cursor->slot ? trace->ends[cursor->slot - 1] : 0;
-    uint64_t amount = (uint64_t)trace->values[cursor->slot], passed = (uint64_t)(time - start), rest;
+    uint64_t amount = (uint64_t)trace->values[cursor->slot], passed = (uint64_t)(time - start),
+             rest;
     uint64_t part = divide_wide(product_high(amount, passed), product_low(amount, passed),
                                 (uint64_t)(trace->ends[cursor->slot] - start), &rest);
     return cursor->bytes_before + (int64_t)part;

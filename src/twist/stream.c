@@ -87,7 +87,6 @@ lb_status lb_stream_new_copy(lb_stream **out, const lb_stream *stream) {
 }
 
 void lb_stream_free(lb_stream *stream) {
-    LBI_HOLD_FENV();
     if (stream)
         release(stream->tables);
     free(stream);

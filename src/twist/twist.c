@@ -42,7 +42,6 @@ lb_status lb_twist_new(lb_twist **out, const lb_model *model) {
 }
 
 void lb_twist_free(lb_twist *twist) {
-    LBI_HOLD_FENV();
     if (!twist)
         return;
     lb_model_free(twist->plain);

@@ -5,7 +5,7 @@ Usage: check_fenv.py SOURCE_DIR BUILD_DIR OBJDUMP
 
 A function computes if it has a floating-point instruction that can trap or round, calls through a
 pointer, calls a mathematical function of another library, or calls a function of ours
-that computes and does not hold the environment.
+that computes and does not hold the environment. Destructors only free memory, and are exempt.
 """
 
 import collections
@@ -80,7 +80,7 @@ def unheld(calls, computing):
 def main():
     calls, computing = read_functions(pathlib.Path(sys.argv[1]), pathlib.Path(sys.argv[2]), sys.argv[3])
     holders = sum(HOLD in callees for callees in calls.values())
-    faults = sorted(f for f in unheld(calls, computing) if re.fullmatch(r"lb_\w+", f[1]))
+    faults = sorted(f for f in unheld(calls, computing) if re.fullmatch(r"lb_\w+(?<!_free)", f[1]))
     for file, name in faults:
         print(f"{file}: {name} computes; start it with LBI_HOLD_FENV();")
     print(f"{holders} functions hold the environment")
