@@ -37,7 +37,8 @@ typedef enum lb_method {
     LB_METHOD_MODERATE_RESCALED = 13,         /**< The same, matched at level 0. */
     LB_METHOD_MODERATE_REFINED = 14,          /**< Moderate deviations with a prefactor. */
     LB_METHOD_MODERATE_REFINED_RESCALED = 15, /**< The same, matched at level 0. */
-    LB_METHOD_BUFFERLESS = 16                 /**< Chernoff's estimate with no buffer. */
+    LB_METHOD_BUFFERLESS = 16,                /**< Chernoff's estimate with no buffer. */
+    LB_METHOD_CLUMPING = 17                   /**< All time scales, in clumps (Aldous, 1989). */
 } lb_method;
 
 /** Why a simulation stopped. */

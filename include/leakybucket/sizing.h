@@ -16,23 +16,28 @@ LB_BEGIN_DECLS
  */
 typedef enum lb_field {
     LB_FIELD_CAPACITY = 0,       /**< Smallest: buffer, priority queue, fabric, shaper. */
-    LB_FIELD_LIMIT = 1,          /**< Smallest: bucket. */
-    LB_FIELD_POOL = 2,           /**< Smallest: shaper. */
+    LB_FIELD_LIMIT = 1,          /**< Smallest: bucket; switch, in cells. */
+    LB_FIELD_POOL = 2,           /**< Smallest: shaper; switch, in cells. */
     LB_FIELD_SERVICE = 3,        /**< Smallest: buffer, priority queue, fluid buffer. */
     LB_FIELD_LEAK = 4,           /**< Smallest: bucket. */
-    LB_FIELD_NODE_RATE = 5,      /**< Smallest: fabric. */
+    LB_FIELD_NODE_RATE = 5,      /**< Smallest: fabric, buffer, priority; port, in bit/s. */
     LB_FIELD_TOKEN_RATE = 6,     /**< Smallest: shaper. */
     LB_FIELD_COUNT = 7,          /**< Largest: the copies of any source. */
     LB_FIELD_REGULATOR_RATE = 8, /**< Largest, as more lets more through: regulated source. */
     LB_FIELD_REGULATOR_POOL = 9, /**< Largest, likewise: regulated source. */
-    LB_FIELD_LEVEL = 10          /**< Smallest: the level of a tail, which is no part of a model. */
+    LB_FIELD_LEVEL = 10,         /**< Smallest: the level of a tail, which is no part of a model. */
+    LB_FIELD_ALPHA = 11,         /**< Smallest: switch. */
+    LB_FIELD_WEIGHT = 12,        /**< Smallest: switch. */
+    LB_FIELD_CBS = 13,           /**< Smallest: policer, in bytes. */
+    LB_FIELD_CIR = 14            /**< Smallest: policer, in bits a second. */
 } lb_field;
 
 /** A value that meets a target, and the evidence. It never changes once returned. */
 typedef struct lb_sizing lb_sizing;
 
 /** A field's name in a scenario: "capacity", "limit", "pool", "service", "leak", "rate",
- * "token_rate", "count", "regulator.rate", "regulator.pool" or "level". NULL for an unknown value.
+ * "token_rate", "count", "regulator.rate", "regulator.pool", "level", "alpha", "weight", "cbs" or
+ * "cir". NULL for an unknown value.
  * @own static text. @errors none. @threads any. @cost constant. */
 LB_API const char *lb_field_name(lb_field field);
 

@@ -10,20 +10,19 @@ static bool uses_decay(lb_method method) {
 }
 
 static lb_status check_supported(const lb_model *model, lbi_question question, lb_method method) {
-    lb_queue_type type = model->queue->type;
-    if (method < LB_METHOD_EFFECTIVE_BANDWIDTH || method > LB_METHOD_BUFFERLESS)
+    bool fluid = lbi_queue_traffic(model->queue) == LBI_FLUID;
+    if (method < LB_METHOD_EFFECTIVE_BANDWIDTH || method > LB_METHOD_CLUMPING)
         return LBI_FAIL(LB_ERR_INVALID, "method is %d; give an approximation, from %d to %d",
-                        (int)method, LB_METHOD_EFFECTIVE_BANDWIDTH, LB_METHOD_BUFFERLESS);
+                        (int)method, LB_METHOD_EFFECTIVE_BANDWIDTH, LB_METHOD_CLUMPING);
     const char *name = lb_method_name(method);
     if (question.measure != LBI_LOSS && question.measure != LBI_TAIL)
         return LBI_FAIL(LB_ERR_UNSUPPORTED,
                         "method %s gives only a tail or a loss ratio; use exact, or simulate",
                         name);
-    if (type != LB_QUEUE_BUFFER && type != LB_QUEUE_BUCKET && type != LB_QUEUE_FLUID)
-        return LBI_FAIL(LB_ERR_UNSUPPORTED,
-                        "method %s does not take a %s queue; use auto, or model it as a buffer",
-                        name, lb_queue_type_name(type));
-    if (type == LB_QUEUE_FLUID && !uses_decay(method) && method != LB_METHOD_BUFFERLESS)
+    if (!lbi_is_bucket(model->queue) && !fluid)
+        return LBI_FAIL(LB_ERR_UNSUPPORTED, "method %s does not take a %s queue; use auto", name,
+                        lbi_queue_name(model->queue));
+    if (fluid && !uses_decay(method) && method != LB_METHOD_BUFFERLESS)
         return LBI_FAIL(LB_ERR_UNSUPPORTED,
                         "method %s needs slotted sources; for a fluid queue use "
                         "effective-bandwidth, cde or bufferless",
@@ -55,6 +54,8 @@ static lb_status apply_formula(const lbi_problem *problem) {
         return lbi_approx_by_decay(problem);
     if (problem->method == LB_METHOD_BUFFERLESS)
         return lbi_approx_bufferless(problem);
+    if (problem->method == LB_METHOD_CLUMPING)
+        return lbi_approx_by_clumping(problem);
     if (problem->method <= LB_METHOD_BAHADUR_RAO_FULL)
         return lbi_approx_by_chernoff(problem);
     return lbi_approx_by_gaussian(problem);
@@ -62,15 +63,18 @@ static lb_status apply_formula(const lbi_problem *problem) {
 
 static lb_status solve(const lb_model *model, lbi_question question, lbi_watch *watch,
                        lbi_arena *arena, lb_result *result) {
-    bool loss = question.measure == LBI_LOSS, fluid = model->queue->type == LB_QUEUE_FLUID;
+    bool loss = question.measure == LBI_LOSS, fluid = lbi_queue_traffic(model->queue) == LBI_FLUID;
     double increment = (double)model->queue->increment, service = lbi_hot_node(model)->rate;
-    double top = INFINITY;
+    double top = INFINITY,
+           highest = INFINITY; /* Left waiting by the mean service, and the least. */
     if (!fluid && lbi_hot_capacity(model) != LB_UNBOUNDED) {
         lbi_bucket bucket = lbi_bucket_of(model->queue);
-        top = (double)lbi_bucket_top(bucket);
-        service = (double)bucket.drain;
+        double full = (double)(bucket.limit + bucket.increment);
+        service = lbi_min(service, full);
+        top = full - service;
+        highest = full - floor(service);
     }
-    if (loss ? isinf(top) : question.level >= top) {
+    if (loss ? isinf(top) : question.level >= highest) {
         lbi_result_explain(result, loss ? "An unbounded queue loses nothing."
                                         : "The queue cannot hold more than the level.");
         return LB_OK;

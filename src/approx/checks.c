@@ -3,6 +3,7 @@
 
 #define LEAST_WINDOWS 10.0  /* Separate windows of a trace that carry the estimate. */
 #define GAUSSIAN_FACTOR 5.0 /* How far the Gaussian exponential may stray from Chernoff's. */
+#define STEP_FACTOR 3.0     /* How far the step to a loss ratio may stray from that of clumping. */
 #define VISIBLE_ERROR 0.01  /* In an exponent. */
 
 static const lbi_flow *first_trace(const lbi_traffic *traffic) {
@@ -76,8 +77,22 @@ void lbi_check_one_scale(const lbi_problem *problem, const lbi_scale_probe *poin
         lbi_result_warn(
             problem->result, LB_WARN_OUT_OF_RANGE,
             "the buffer is large for this traffic and many time scales add to the "
-            "tail, while this formula counts one and tends to be too low; use chernoff, "
+            "tail, while this formula counts one and tends to be too low; use clumping, "
             "or simulate");
+}
+
+lb_status lbi_check_loss_step(const lbi_problem *problem, const lbi_scale_probe *point,
+                              double log_step) {
+    double rate;
+    LBI_TRY(lbi_record_rate(&problem->event, point, &rate));
+    double excess = lbi_exp(log_step) * problem->event.traffic->mean / rate;
+    if (excess > STEP_FACTOR)
+        lbi_result_warn(problem->result, LB_WARN_OUT_OF_RANGE,
+                        "the published step from the tail to the loss ratio fails at a time scale "
+                        "of %" PRId64 " slots, and makes the loss about %.3g times too high; use "
+                        "clumping, or simulate",
+                        point->slots, excess);
+    return LB_OK;
 }
 
 lb_status lbi_check_gaussian(const lbi_problem *problem, const lbi_scale_probe *point) {
@@ -91,7 +106,7 @@ lb_status lbi_check_gaussian(const lbi_problem *problem, const lbi_scale_probe *
         lbi_result_warn(problem->result, LB_WARN_OUT_OF_RANGE,
                         "the traffic is not Gaussian this far from its mean: over %" PRId64
                         " slots the exponent is %.4g, not %.4g, so the value tends to be too %s; "
-                        "use bahadur-rao",
+                        "use clumping",
                         point->slots, real.exponent, point->exponent,
                         real.exponent < point->exponent ? "low" : "high");
     return lbi_check_traces(problem, isinf(real.exponent) ? point : &real);

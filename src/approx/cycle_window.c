@@ -37,7 +37,7 @@ lb_status lbi_cycle_window_init(lbi_cycle_window *window, const lbi_cycle *cycle
     return LB_OK;
 }
 
-static lb_status find_trace_range(lbi_cycle_window *w, lbi_effort *effort) {
+static lb_status find_trace_range(lbi_cycle_window *w, lbi_work_meter *meter) {
     int64_t least = INT64_MAX, most = 0;
     for (int64_t start = 0; start < w->cycle->period;) {
         stretch s = stretch_at(w->cycle, w->rest, start);
@@ -47,14 +47,14 @@ static lb_status find_trace_range(lbi_cycle_window *w, lbi_effort *effort) {
             most = cells > most ? cells : most;
         }
         start += s.count;
-        LBI_TRY(lbi_effort_add(effort, 0.5 * (double)s.count));
+        LBI_TRY(lbi_work_meter_add(meter, 0.5 * (double)s.count));
     }
     w->least = least;
     w->most = most;
     return LB_OK;
 }
 
-lb_status lbi_cycle_window_resize(lbi_cycle_window *w, int64_t slots, lbi_effort *effort) {
+lb_status lbi_cycle_window_resize(lbi_cycle_window *w, int64_t slots, lbi_work_meter *meter) {
     const lbi_cycle *cycle = w->cycle;
     if (slots == w->slots)
         return LB_OK;
@@ -63,7 +63,7 @@ lb_status lbi_cycle_window_resize(lbi_cycle_window *w, int64_t slots, lbi_effort
     w->rest = slots % cycle->period;
     w->whole = (double)periods * (double)cycle->total;
     if (cycle->sums)
-        return find_trace_range(w, effort);
+        return find_trace_range(w, meter);
     w->most = lbi_cycle_before(cycle, w->rest);
     w->least = cycle->total - lbi_cycle_before(cycle, cycle->period - w->rest);
     return LB_OK;
@@ -147,7 +147,7 @@ static moments weigh_directly(stretch s, int64_t most, double tilt) {
     return m;
 }
 
-static lb_status weigh_trace(lbi_cycle_window *w, double tilt, lbi_effort *effort, moments *m) {
+static lb_status weigh_trace(lbi_cycle_window *w, double tilt, lbi_work_meter *meter, moments *m) {
     int64_t widest = w->most - w->least;
     if (tilt * (double)widest > NEGLIGIBLE)
         widest = (int64_t)ceil(NEGLIGIBLE / tilt);
@@ -157,35 +157,35 @@ static lb_status weigh_trace(lbi_cycle_window *w, double tilt, lbi_effort *effor
         merge(m, bits ? weigh_by_tables(s, w->most, widest, w->tables, bits)
                       : weigh_directly(s, w->most, tilt));
         start += s.count;
-        LBI_TRY(lbi_effort_add(effort, (bits ? 1.5 : 8) * (double)s.count));
+        LBI_TRY(lbi_work_meter_add(meter, (bits ? 1.5 : 8) * (double)s.count));
     }
     return LB_OK;
 }
 
-lb_status lbi_cycle_window_cumulants(lbi_cycle_window *w, double tilt, lbi_effort *effort,
+lb_status lbi_cycle_window_cumulants(lbi_cycle_window *w, double tilt, lbi_work_meter *meter,
                                      lbi_cumulants *out) {
     double period = (double)w->cycle->period, most = w->whole + (double)w->most;
     moments m = {0};
     if (w->least == w->most)
         add(&m, period, 1, 0);
     else if (w->cycle->sums)
-        LBI_TRY(weigh_trace(w, tilt, effort, &m));
+        LBI_TRY(weigh_trace(w, tilt, meter, &m));
     else
         m = weigh_periodic(w, tilt);
     double deficit = m.first / m.weight;
     w->support = m.weight * m.weight / m.squares;
     *out = (lbi_cumulants){tilt * most + lbi_log(m.weight / period), most - deficit,
                            lbi_max(m.second / m.weight - deficit * deficit, 0)};
-    return lbi_effort_add(effort, 200);
+    return lbi_work_meter_add(meter, 200);
 }
 
-lb_status lbi_cycle_window_variance(lbi_cycle_window *w, int64_t slots, lbi_effort *effort,
+lb_status lbi_cycle_window_variance(lbi_cycle_window *w, int64_t slots, lbi_work_meter *meter,
                                     double *out) {
     const lbi_cycle *cycle = w->cycle;
     if (!cycle->sums) {
         lbi_cumulants plain;
-        LBI_TRY(lbi_cycle_window_resize(w, slots, effort));
-        LBI_TRY(lbi_cycle_window_cumulants(w, 0, effort, &plain));
+        LBI_TRY(lbi_cycle_window_resize(w, slots, meter));
+        LBI_TRY(lbi_cycle_window_cumulants(w, 0, meter, &plain));
         *out = plain.variance;
         return LB_OK;
     }
@@ -198,7 +198,7 @@ lb_status lbi_cycle_window_variance(lbi_cycle_window *w, int64_t slots, lbi_effo
             squares += excess * excess;
         }
         start += s.count;
-        LBI_TRY(lbi_effort_add(effort, (double)s.count));
+        LBI_TRY(lbi_work_meter_add(meter, (double)s.count));
     }
     *out = squares / (double)cycle->period;
     return LB_OK;

@@ -2,7 +2,7 @@
 #ifndef LBI_CYCLE_WINDOW_H
 #define LBI_CYCLE_WINDOW_H
 
-#include "approx/effort.h"
+#include "approx/work_meter.h"
 #include "source/cyclic.h"
 
 /* The log moment generating function at a tilt, and its first two derivatives. */
@@ -23,14 +23,14 @@ typedef struct {
 lb_status lbi_cycle_window_init(lbi_cycle_window *window, const lbi_cycle *cycle, lbi_arena *arena);
 
 /* The other calls are about the length set here. */
-lb_status lbi_cycle_window_resize(lbi_cycle_window *window, int64_t slots, lbi_effort *effort);
+lb_status lbi_cycle_window_resize(lbi_cycle_window *window, int64_t slots, lbi_work_meter *meter);
 
 /* The tilt is 0 or more. */
-lb_status lbi_cycle_window_cumulants(lbi_cycle_window *window, double tilt, lbi_effort *effort,
+lb_status lbi_cycle_window_cumulants(lbi_cycle_window *window, double tilt, lbi_work_meter *meter,
                                      lbi_cumulants *out);
 
 /* It needs no lbi_cycle_window_resize(). */
-lb_status lbi_cycle_window_variance(lbi_cycle_window *window, int64_t slots, lbi_effort *effort,
+lb_status lbi_cycle_window_variance(lbi_cycle_window *window, int64_t slots, lbi_work_meter *meter,
                                     double *out);
 
 #endif

@@ -2,6 +2,7 @@
 #include "approx/occupancy.h"
 #include "numeric/random.h"
 #include "queue/bucket.h"
+#include "queue/field.h"
 
 #include <leakybucket/hybrid.h>
 #include <stdlib.h>
@@ -77,17 +78,18 @@ lb_status lb_hybrid_set_progress(lb_hybrid *hybrid, lb_progress_fn progress, voi
 
 static lb_status check_hop(const lb_model *model, lb_method method) {
     LBI_TRY(lb_model_check(model));
-    lb_queue_type type = model->queue->type;
-    if (type != LB_QUEUE_BUFFER && type != LB_QUEUE_BUCKET)
+    if (!lbi_is_bucket(model->queue))
         return LBI_FAIL(LB_ERR_UNSUPPORTED, "the queue has type %s; a hop is a buffer or a bucket",
-                        lb_queue_type_name(type));
-    if (method < LB_METHOD_EFFECTIVE_BANDWIDTH || method >= LB_METHOD_BUFFERLESS)
+                        lbi_queue_name(model->queue));
+    if (method < LB_METHOD_EFFECTIVE_BANDWIDTH || method > LB_METHOD_CLUMPING ||
+        method == LB_METHOD_BUFFERLESS)
         return LBI_FAIL(LB_ERR_INVALID,
                         "method is %d; give an approximation that depends on the level, such as "
                         "LB_METHOD_BAHADUR_RAO",
                         (int)method);
     lbi_bucket bucket = lbi_bucket_of(model->queue);
-    double load = lbi_offered_rate(model) * (double)bucket.increment / (double)bucket.drain;
+    double service = lbi_min(lbi_hot_node(model)->rate, (double)(bucket.limit + bucket.increment));
+    double load = lbi_offered_rate(model) * (double)bucket.increment / service;
     if (lbi_saturates(load))
         return LBI_FAIL(LB_ERR_UNSTABLE,
                         "the background's load is %.6g, where no approximation holds; bring it "
@@ -104,8 +106,9 @@ lb_status lb_hybrid_add_hop(lb_hybrid *hybrid, const lb_model *model, lb_method 
     queue_hop *hop = malloc(sizeof *hop);
     if (!hop)
         return LBI_NO_MEMORY();
-    hop->bucket = lbi_bucket_of(model->queue);
-    hop->slots_per_cell = model->queue->type == LB_QUEUE_BUFFER ? 1 / lbi_hot_node(model)->rate : 0;
+    hop->bucket = lbi_least_slot(model);
+    bool delays = lbi_queue_field_of(model->queue, LB_FIELD_SERVICE); /* What leaks only counts. */
+    hop->slots_per_cell = delays ? 1 / lbi_hot_node(model)->rate : 0;
     lbi_watch watch = hybrid->watch;
     lb_status status = lbi_occupancy_build(&hop->occupancy, model, method, &watch);
     if (status == LB_OK)

@@ -119,7 +119,7 @@ static void check_repeating_bursts(const lbi_problem *problem, double rate) {
     if (rate * burst > 1)
         lbi_result_warn(problem->result, LB_WARN_OUT_OF_RANGE,
                         "the decay rate sees only the mean of a periodic or trace source, not its "
-                        "bursts, so the value may be far too low; use bahadur-rao");
+                        "bursts, so the value may be far too low; use clumping");
 }
 
 /* Per cell. It is infinite if the level cannot be reached. */

@@ -42,8 +42,10 @@ lb_status lbi_approx_by_chernoff(const lbi_problem *problem) {
         log_value -= lbi_log(lbi_max(2 * LBI_PI * point.tilt * point.tilt * point.variance, 1)) / 2;
     if (problem->method != LB_METHOD_CHERNOFF)
         lbi_check_one_scale(problem, &point);
-    if (problem->loss)
+    if (problem->loss) {
         log_value += log_loss_factor(problem, point.tilt);
+        LBI_TRY(lbi_check_loss_step(problem, &point, log_loss_factor(problem, point.tilt)));
+    }
     lbi_result_set_log(problem->result, log_value);
     lbi_result_explain(problem->result,
                        "Large deviations give an exponent of %.6g, at the worst time scale of "
@@ -112,5 +114,7 @@ lb_status lbi_approx_by_gaussian(const lbi_problem *problem) {
                        point.exponent, point.slots);
     if (problem->method != LB_METHOD_MODERATE)
         lbi_check_one_scale(problem, &point);
+    if (problem->loss)
+        LBI_TRY(lbi_check_loss_step(problem, &point, log_factor));
     return lbi_check_gaussian(problem, &point);
 }

@@ -96,7 +96,7 @@ static void normalize_rows(double *matrix, size_t n) {
     }
 }
 
-static lb_status add_level(lbi_markov_variance *m, lbi_effort *effort) {
+static lb_status add_level(lbi_markov_variance *m, lbi_work_meter *meter) {
     const lb_source *source = m->source;
     size_t n = source->phases, half = m->levels - 1, level = m->levels;
     if (!m->powers[0]) {
@@ -111,22 +111,22 @@ static lb_status add_level(lbi_markov_variance *m, lbi_effort *effort) {
     memcpy(m->spans[level], m->spans[half], VECTORS * n * sizeof *m->span);
     prepend(m, half, ldexp(1, (int)half), m->spans[level]);
     m->levels++;
-    return lbi_effort_add(effort, (double)(n * n * n));
+    return lbi_work_meter_add(meter, (double)(n * n * n));
 }
 
-static lb_status span_by_squares(lbi_markov_variance *m, int64_t slots, lbi_effort *effort) {
+static lb_status span_by_squares(lbi_markov_variance *m, int64_t slots, lbi_work_meter *meter) {
     size_t n = m->source->phases;
     for (size_t level = 0; slots >> level; level++) {
         if (level == m->levels)
-            LBI_TRY(add_level(m, effort));
+            LBI_TRY(add_level(m, meter));
         if (slots >> level & 1)
             prepend(m, level, (double)(slots & ((INT64_C(1) << level) - 1)), m->span);
-        LBI_TRY(lbi_effort_add(effort, (double)(3 * n * n + 20)));
+        LBI_TRY(lbi_work_meter_add(meter, (double)(3 * n * n + 20)));
     }
     return LB_OK;
 }
 
-static lb_status span_by_steps(lbi_markov_variance *m, int64_t slots, lbi_effort *effort) {
+static lb_status span_by_steps(lbi_markov_variance *m, int64_t slots, lbi_work_meter *meter) {
     double step_work = 6 * (double)m->source->edge_count;
     if ((double)slots * step_work > LBI_SEARCH_WORK / 8)
         return LBI_FAIL(LB_ERR_TOO_LARGE,
@@ -135,21 +135,21 @@ static lb_status span_by_steps(lbi_markov_variance *m, int64_t slots, lbi_effort
                         slots + 1, m->source->phases);
     for (int64_t length = 0; length < slots; length++) {
         prepend(m, 0, (double)length, m->span);
-        LBI_TRY(lbi_effort_add(effort, step_work));
+        LBI_TRY(lbi_work_meter_add(meter, step_work));
     }
     return LB_OK;
 }
 
-lb_status lbi_markov_variance_at(lbi_markov_variance *m, int64_t slots, lbi_effort *effort,
+lb_status lbi_markov_variance_at(lbi_markov_variance *m, int64_t slots, lbi_work_meter *meter,
                                  lbi_spread *out) {
     const lb_source *source = m->source;
     size_t n = source->phases;
     *out = (lbi_spread){(double)slots * m->one_slot, 0};
     if (n == 1)
-        return lbi_effort_add(effort, 20);
+        return lbi_work_meter_add(meter, 20);
     memset(m->span, 0, VECTORS * n * sizeof *m->span);
     memcpy(m->span + LAST * n, m->excess, n * sizeof *m->span);
-    LBI_TRY((n <= LB_MAX_PHASES ? span_by_squares : span_by_steps)(m, slots - 1, effort));
+    LBI_TRY((n <= LB_MAX_PHASES ? span_by_squares : span_by_steps)(m, slots - 1, meter));
     /* Later powers of P only average the entries of P^(t-1) g, and w sums to the mean. */
     for (size_t i = 0; i < n; i++) {
         out->variance += 2 * m->inflow[i] * m->span[RAMP * n + i];

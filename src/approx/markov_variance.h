@@ -2,7 +2,7 @@
 #ifndef LBI_MARKOV_VARIANCE_H
 #define LBI_MARKOV_VARIANCE_H
 
-#include "approx/effort.h"
+#include "approx/work_meter.h"
 #include "source/source.h"
 
 typedef struct {
@@ -16,7 +16,7 @@ typedef struct lbi_markov_variance lbi_markov_variance;
 lb_status lbi_markov_variance_new(const lb_source *source, lbi_arena *arena,
                                   lbi_markov_variance **out);
 
-lb_status lbi_markov_variance_at(lbi_markov_variance *markov, int64_t slots, lbi_effort *effort,
+lb_status lbi_markov_variance_at(lbi_markov_variance *markov, int64_t slots, lbi_work_meter *meter,
                                  lbi_spread *out);
 
 #endif

@@ -83,11 +83,18 @@ static lb_status fill_table(builder *b, double top) {
     return LB_OK;
 }
 
+lbi_bucket lbi_least_slot(const lb_model *model) {
+    lbi_bucket bucket = lbi_bucket_of(model->queue);
+    bucket.drain = (int64_t)lbi_min((double)bucket.drain, lbi_hot_node(model)->rate);
+    return bucket;
+}
+
 lb_status lbi_occupancy_build(lbi_occupancy *occupancy, const lb_model *model, lb_method method,
                               lbi_watch *watch) {
-    lbi_bucket bucket = lbi_bucket_of(model->queue);
     lb_model unbounded = *model;
-    LBI_TRY(lb_queue_new_bucket(&unbounded.queue, LB_UNBOUNDED, bucket.increment, bucket.drain));
+    LBI_TRY(lb_queue_new_copy(&unbounded.queue, model->queue));
+    unbounded.queue->nodes->capacities[0] = LB_UNBOUNDED;
+    lbi_bucket bucket = lbi_least_slot(model);
     occupancy->count = 0;
     builder b = {.table = occupancy, .unbounded = &unbounded, .method = method, .watch = watch};
     lb_status status = fill_table(&b, lbi_min((double)lbi_bucket_top(bucket), MOST_LEVEL));

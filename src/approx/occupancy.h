@@ -4,6 +4,7 @@
 
 #include "core/result.h"
 #include "core/watch.h"
+#include "queue/bucket.h"
 #include "queue/model.h"
 
 enum { LBI_OCCUPANCY_POINTS = 128 };
@@ -21,5 +22,8 @@ lb_status lbi_occupancy_build(lbi_occupancy *occupancy, const lb_model *model, l
 
 /* The least whole content whose tail is at most `uniform`; past the table, one above its end. */
 double lbi_occupancy_quantile(const lbi_occupancy *occupancy, double uniform);
+
+/* The rule of the slots that serve least, where the service is a ratio. */
+lbi_bucket lbi_least_slot(const lb_model *model);
 
 #endif

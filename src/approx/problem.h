@@ -21,6 +21,10 @@ lb_status lbi_approx_by_decay(const lbi_problem *problem);
 lb_status lbi_approx_bufferless(const lbi_problem *problem);
 lb_status lbi_approx_by_chernoff(const lbi_problem *problem);
 lb_status lbi_approx_by_gaussian(const lbi_problem *problem);
+lb_status lbi_approx_by_clumping(const lbi_problem *problem);
+
+/* The cells lost in a slot over the tail, at an operating point. */
+lb_status lbi_record_rate(const lbi_overflow *event, const lbi_scale_probe *point, double *rate);
 
 /* The log loss ratio of Gaussian cells with no buffer, at any load. */
 lb_status lbi_gaussian_bufferless_loss(const lbi_overflow *event, double *log_loss);
@@ -45,6 +49,10 @@ lb_status lbi_check_traces(const lbi_problem *problem, const lbi_scale_probe *po
 
 /* For formulas that give the chance of one window alone. */
 void lbi_check_one_scale(const lbi_problem *problem, const lbi_scale_probe *point);
+
+/* For formulas whose loss ratio is their tail times e^log_step. */
+lb_status lbi_check_loss_step(const lbi_problem *problem, const lbi_scale_probe *point,
+                              double log_step);
 
 lb_status lbi_check_gaussian(const lbi_problem *problem, const lbi_scale_probe *point);
 

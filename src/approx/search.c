@@ -95,7 +95,7 @@ static lb_status split(search *s, const gap *g, bool may_probe) {
 }
 
 static lb_status refine(search *s) {
-    bool may_probe = s->open.count <= MOST_GAPS && (s->event->traffic->effort.work < s->last_work ||
+    bool may_probe = s->open.count <= MOST_GAPS && (s->event->traffic->meter.work < s->last_work ||
                                                     s->found.probes < LEAST_PROBES);
     LBI_TRY(reserve(&s->next, 2 * s->open.count));
     for (const gap *g = s->open.items; g < s->open.items + s->open.count; g++) {
@@ -114,7 +114,7 @@ lb_status lbi_find_time_scale(const lbi_overflow *event, const lbi_exponent *exp
     search s = {.event = event,
                 .exponent = exponent,
                 .found = {.best.exponent = INFINITY, .proved = INFINITY},
-                .last_work = event->traffic->effort.work + LBI_SEARCH_WORK};
+                .last_work = event->traffic->meter.work + LBI_SEARCH_WORK};
     lb_status status = find_horizon(&s);
     while (status == LB_OK && s.open.count)
         status = refine(&s);

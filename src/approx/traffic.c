@@ -26,7 +26,7 @@ static lb_status add_flow(lbi_traffic *traffic, const lbi_group *group, size_t i
 lb_status lbi_traffic_init(lbi_traffic *traffic, const lbi_group *groups, size_t count,
                            lbi_arena *arena, lbi_watch *watch) {
     *traffic = (lbi_traffic){
-        .arena = arena, .effort = {.watch = watch}, .most_tilt = LBI_MAX_TILT, .period = 1};
+        .arena = arena, .meter = {.watch = watch}, .most_tilt = LBI_MAX_TILT, .period = 1};
     LBI_ALLOC(arena, traffic->flows, count);
     for (size_t i = 0; i < count; i++)
         if (groups[i].count > 0 && groups[i].source->mean > 0)
@@ -48,7 +48,7 @@ static lb_status markov_log_mgf(lbi_traffic *traffic, lbi_flow *flow, double til
         *out = INFINITY;
     else
         LBI_TRY(status);
-    return lbi_effort_add(&traffic->effort, 2 * work + 500);
+    return lbi_work_meter_add(&traffic->meter, 2 * work + 500);
 }
 
 /* By central differences, at the step that balances truncation against rounding. */
@@ -71,8 +71,8 @@ lb_status lbi_traffic_cumulants(lbi_traffic *traffic, double tilt, int64_t slots
     for (lbi_flow *flow = traffic->flows; flow < traffic->flows + traffic->count; flow++) {
         lbi_cumulants own;
         if (flow->cyclic.cycle) {
-            LBI_TRY(lbi_cycle_window_resize(&flow->cyclic, slots, &traffic->effort));
-            LBI_TRY(lbi_cycle_window_cumulants(&flow->cyclic, tilt, &traffic->effort, &own));
+            LBI_TRY(lbi_cycle_window_resize(&flow->cyclic, slots, &traffic->meter));
+            LBI_TRY(lbi_cycle_window_cumulants(&flow->cyclic, tilt, &traffic->meter, &own));
         } else {
             LBI_TRY(markov_cumulants(traffic, flow, tilt, slots, &own));
         }
@@ -80,7 +80,7 @@ lb_status lbi_traffic_cumulants(lbi_traffic *traffic, double tilt, int64_t slots
         out->mean += flow->count * own.mean;
         out->variance += flow->count * own.variance;
     }
-    return lbi_effort_add(&traffic->effort, 100);
+    return lbi_work_meter_add(&traffic->meter, 100);
 }
 
 /* Let u = D^t 1, which the window leaves in its vector. It is at most c times the Perron vector r,
@@ -102,7 +102,7 @@ static lb_status markov_ceiling(lbi_traffic *traffic, lbi_flow *flow, double til
             log_ratio = lbi_max(log_ratio, lbi_log(flow->window.vector[i]) - flow->scratch[i]);
     }
     out->intercept = log_mgf + log_ratio - lbi_log(mean) - out->slope * (double)slots;
-    return lbi_effort_add(&traffic->effort, 2 * lbi_window_cost(source, 16) + 2000);
+    return lbi_work_meter_add(&traffic->meter, 2 * lbi_window_cost(source, 16) + 2000);
 }
 
 lb_status lbi_traffic_ceiling(lbi_traffic *traffic, double tilt, int64_t slots, lbi_line *out) {
@@ -142,7 +142,7 @@ lb_status lbi_traffic_most(lbi_traffic *traffic, int64_t slots, double target, d
     double most = 0, doubt = 0;
     for (lbi_flow *flow = traffic->flows; flow < end; flow++)
         if (flow->cyclic.cycle) {
-            LBI_TRY(lbi_cycle_window_resize(&flow->cyclic, slots, &traffic->effort));
+            LBI_TRY(lbi_cycle_window_resize(&flow->cyclic, slots, &traffic->meter));
             most += flow->count * (flow->cyclic.whole + (double)flow->cyclic.most);
         } else {
             most += flow->count * most_by_rates(flow->source, slots);
@@ -153,20 +153,20 @@ lb_status lbi_traffic_most(lbi_traffic *traffic, int64_t slots, double target, d
         if (flow->cyclic.cycle || most <= target || most - doubt > target || work > MOST_PATH_WORK)
             continue;
         most -= flow->count * (most_by_rates(flow->source, slots) - most_by_paths(flow, slots));
-        LBI_TRY(lbi_effort_add(&traffic->effort, 4 * work));
+        LBI_TRY(lbi_work_meter_add(&traffic->meter, 4 * work));
     }
     *out = most;
-    return lbi_effort_add(&traffic->effort, 20 * (double)traffic->count);
+    return lbi_work_meter_add(&traffic->meter, 20 * (double)traffic->count);
 }
 
 /* Cells are not negative, so no covariance is below minus the square of the mean. */
 static lb_status cycle_spread(lbi_traffic *traffic, lbi_flow *flow, int64_t slots,
                               lbi_spread *out) {
-    lbi_effort *effort = &traffic->effort;
+    lbi_work_meter *meter = &traffic->meter;
     if (isnan(flow->one_slot_variance))
-        LBI_TRY(lbi_cycle_window_variance(&flow->cyclic, 1, effort, &flow->one_slot_variance));
+        LBI_TRY(lbi_cycle_window_variance(&flow->cyclic, 1, meter, &flow->one_slot_variance));
     out->bend = lbi_min(flow->one_slot_variance, flow->source->mean * flow->source->mean);
-    return lbi_cycle_window_variance(&flow->cyclic, slots, effort, &out->variance);
+    return lbi_cycle_window_variance(&flow->cyclic, slots, meter, &out->variance);
 }
 
 lb_status lbi_traffic_spread(lbi_traffic *traffic, int64_t slots, lbi_spread *out) {
@@ -177,9 +177,9 @@ lb_status lbi_traffic_spread(lbi_traffic *traffic, int64_t slots, lbi_spread *ou
             LBI_TRY(lbi_markov_variance_new(flow->source, traffic->arena, &flow->variance));
         LBI_TRY(flow->cyclic.cycle
                     ? cycle_spread(traffic, flow, slots, &own)
-                    : lbi_markov_variance_at(flow->variance, slots, &traffic->effort, &own));
+                    : lbi_markov_variance_at(flow->variance, slots, &traffic->meter, &own));
         out->variance += flow->count * own.variance;
         out->bend += flow->count * own.bend;
     }
-    return lbi_effort_add(&traffic->effort, 100);
+    return lbi_work_meter_add(&traffic->meter, 100);
 }

@@ -21,7 +21,7 @@ typedef struct {
     lbi_flow *flows; /* Silent sources are left out. */
     size_t count;
     lbi_arena *arena;
-    lbi_effort effort;
+    lbi_work_meter meter;
     double mean, peak, burst; /* As for one source. */
     double chains;            /* Copies of sources with a random phase. */
     double most_tilt;

@@ -25,7 +25,8 @@ const char *lb_method_name(lb_method method) {
                                         "moderate-rescaled",
                                         "moderate-refined",
                                         "moderate-refined-rescaled",
-                                        "bufferless"};
+                                        "bufferless",
+                                        "clumping"};
     return LBI_NAME(names, method);
 }
 

@@ -9,9 +9,10 @@
 #include <string.h>
 
 const char *lb_field_name(lb_field field) {
-    static const char *const names[] = {"capacity",       "limit",          "pool",       "service",
-                                        "leak",           "rate",           "token_rate", "count",
-                                        "regulator.rate", "regulator.pool", "level"};
+    static const char *const names[] = {
+        "capacity", "limit",          "pool",           "service", "leak",  "rate",   "token_rate",
+        "count",    "regulator.rate", "regulator.pool", "level",   "alpha", "weight", "cbs",
+        "cir"};
     return LBI_NAME(names, field);
 }
 

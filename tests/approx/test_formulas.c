@@ -1,12 +1,13 @@
 /* Each formula against published values and closed forms, and the cases that need none. */
 #include "approx/gaussian.h"
 #include "asking.h"
+#include "exact/answer.h"
 
 #include <gsl/gsl_sf_erf.h>
 #include <leakybucket/fluid.h>
 
 #define FIRST LB_METHOD_EFFECTIVE_BANDWIDTH
-#define END (LB_METHOD_BUFFERLESS + 1)
+#define END (LB_METHOD_CLUMPING + 1)
 
 START_TEST(periodic_sources_give_the_reference_values) {
     static const lb_method methods[] = {LB_METHOD_CHERNOFF, LB_METHOD_BAHADUR_RAO,
@@ -213,7 +214,56 @@ START_TEST(other_questions_name_a_remedy) {
 }
 END_TEST
 
+static double solved(const lb_model *model, lbi_question question) {
+    lb_result *result;
+    OK(lbi_chain_answer(model, question, (lbi_limits){60, 1e9, NULL}, &result));
+    double value = result->value;
+    lb_result_free(result);
+    return value;
+}
+
+/* 48 senders of 10 Gbit/s in bursts of 1 MB, at a port of 100 Gbit/s with 1000 cells of 1500 B. */
+START_TEST(the_published_step_to_a_loss_warns_where_clumping_holds) {
+    lb_model *model = model_of(buffer(1000, 1), onoff(1.5e-4 / 9, 1.5e-4, 0.1), 48);
+    double truth = solved(model, (lbi_question){LBI_LOSS, 0});
+    for (lb_method method = LB_METHOD_CHERNOFF; method < LB_METHOD_BUFFERLESS; method++) {
+        const lb_result *result = loss(model, method);
+        ck_assert(result->value < 3 * truth || lbi_result_warns(result, LB_WARN_OUT_OF_RANGE));
+    }
+    ck_assert_double_gt(loss(model, LB_METHOD_BAHADUR_RAO)->value, 1000 * truth);
+    ck_assert_double_eq_tol(log(loss(model, LB_METHOD_CLUMPING)->value), log(truth), log(3));
+    lb_model_free(model);
+}
+END_TEST
+
+START_TEST(clumping_sums_the_time_scales_of_traffic_without_memory) {
+    lb_model *open = model_of(buffer(LB_UNBOUNDED, 1), poisson(0.9), 1);
+    lb_model *finite = model_of(buffer(81, 1), poisson(0.9), 1);
+    CLOSE(tail(open, 80, LB_METHOD_CLUMPING)->value, solved(open, (lbi_question){LBI_TAIL, 80}),
+          0.5);
+    CLOSE(loss(finite, LB_METHOD_CLUMPING)->value, solved(finite, (lbi_question){LBI_LOSS, 0}),
+          0.5);
+    lb_model_free(open);
+    lb_model_free(finite);
+}
+END_TEST
+
+/* The decay rate d of Poisson cells solves rate (e^d - 1) = service d. */
+START_TEST(a_service_may_be_a_ratio) {
+    lb_queue *queue;
+    OK(lb_queue_new_buffer_ratio(&queue, 50, 3, 2));
+    lb_model *model = model_of(queue, poisson(1.5 * 0.25 / expm1(0.25)), 1);
+    CLOSE(loss(model, LB_METHOD_EFFECTIVE_BANDWIDTH)->value, exp(-0.25 * 48.5), 1e-9);
+    ck_assert_double_gt(tail(model, 48.9, LB_METHOD_CHERNOFF)->value, 0);
+    ck_assert_double_eq(tail(model, 49, LB_METHOD_CHERNOFF)->value, 0);
+    lb_model_free(model);
+}
+END_TEST
+
 void add_tests(TCase *tests) {
+    tcase_add_test(tests, the_published_step_to_a_loss_warns_where_clumping_holds);
+    tcase_add_test(tests, clumping_sums_the_time_scales_of_traffic_without_memory);
+    tcase_add_test(tests, a_service_may_be_a_ratio);
     tcase_add_loop_test(tests, periodic_sources_give_the_reference_values, 0, 2);
     tcase_add_loop_test(tests, regulated_fluid_gives_the_reference_values, 0, 3);
     tcase_add_test(tests, regulators_can_bound_the_queue);

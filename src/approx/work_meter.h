@@ -1,6 +1,6 @@
 /* Counts the work of one answer, and polls the caller as it goes. */
-#ifndef LBI_EFFORT_H
-#define LBI_EFFORT_H
+#ifndef LBI_WORK_METER_H
+#define LBI_WORK_METER_H
 
 #include "core/watch.h"
 
@@ -11,14 +11,14 @@
 typedef struct {
     lbi_watch *watch;
     double work, next_poll;
-} lbi_effort;
+} lbi_work_meter;
 
-static inline lb_status lbi_effort_add(lbi_effort *effort, double work) {
-    effort->work += work;
-    if (effort->work < effort->next_poll)
+static inline lb_status lbi_work_meter_add(lbi_work_meter *meter, double work) {
+    meter->work += work;
+    if (meter->work < meter->next_poll)
         return LB_OK;
-    effort->next_poll = effort->work + 2e5;
-    return lbi_watch_poll(effort->watch, effort->work / LBI_SEARCH_WORK, NULL);
+    meter->next_poll = meter->work + 2e5;
+    return lbi_watch_poll(meter->watch, meter->work / LBI_SEARCH_WORK, NULL);
 }
 
 #endif
