@@ -13,6 +13,7 @@
 #include <leakybucket/hybrid.h>
 #include <leakybucket/meter.h>
 #include <leakybucket/model.h>
+#include <leakybucket/packet.h>
 #include <leakybucket/periodic.h>
 #include <leakybucket/queue.h>
 #include <leakybucket/result.h>
@@ -24,6 +25,7 @@
 #include <leakybucket/source.h>
 #include <leakybucket/station.h>
 #include <leakybucket/status.h>
+#include <leakybucket/switch.h>
 #include <leakybucket/trace.h>
 #include <leakybucket/twist.h>
 #include <leakybucket/units.h>
