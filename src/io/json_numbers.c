@@ -55,7 +55,7 @@ static json_t *take_real(const char **rest) {
     char *end;
     double value = strtod(*rest + next_number(*rest, 0), &end);
     *rest = end;
-    return json_real(value);
+    return json_pack("f", value); /* The command has a json_real() of its own. */
 }
 
 /* Jansson keeps members in the order of the text. The recursion is as deep as the document. */

@@ -27,9 +27,9 @@ static lb_status read_service(lbi_reading *reading, const lbi_field *field, rati
     *out = (ratio){1, 1};
     if (!field->json || (reading->has_traces && json_is_string(field->json)))
         return read_whole_service(reading, field, &out->cells);
-    if (json_is_real(field->json) && json_real_value(field->json) > 0) {
+    if (json_is_real(field->json) && json_number_value(field->json) > 0) {
         char digits[32];
-        snprintf(digits, sizeof digits, "%.15g", json_real_value(field->json));
+        snprintf(digits, sizeof digits, "%.15g", json_number_value(field->json));
         LBI_TRY(lbi_field_blame(
             field, lb_link_parse_ratio(NULL, digits, LB_DIMENSION_RATE, &cells, &slots)));
     } else {

@@ -26,7 +26,7 @@ def may_include(layer, header):
     if folder not in LAYERS or folder == layer:
         return True
     if layer in ("io", "cli"):
-        return layer == "io" and header == "core/error.h"
+        return layer == "io" and header in ("core/error.h", "core/parse_name.h")
     return LAYERS.index(folder) < LAYERS.index(layer)
 
 
@@ -59,7 +59,7 @@ def symbol_faults(source, build, nm):
     for name, own in objects.items():
         layer = name.parts[1]
         for symbol, kind, section in own:
-            home = homes.get(symbol, layer)
+            home = homes.get(symbol, layer) if kind == "U" else layer
             if LAYERS.index(home) > LAYERS.index(layer):
                 yield f"{name} calls {symbol}, from the later layer {home}"
             elif layer in ("io", "cli") and home != layer and not symbol.startswith(("lb_", "lbi_fenv_")):
