@@ -30,6 +30,13 @@ LB_API lb_status lb_solver_curve_tail(const lb_solver *solver, const lb_model *m
                                       lb_field field, size_t source, double level,
                                       const double *values, size_t count, lb_curve **out);
 
+/** The same, for lb_solver_delay_tail(). With LB_FIELD_LEVEL the values are the times.
+ * @own free with lb_curve_free(). @errors as lb_solver_loss(). @threads shared.
+ * @cost one lb_solver_delay_tail() a point. */
+LB_API lb_status lb_solver_curve_delay(const lb_solver *solver, const lb_model *model,
+                                       lb_field field, size_t source, double seconds,
+                                       const double *values, size_t count, lb_curve **out);
+
 /** Frees a curve and its results, or does nothing with NULL.
  * @own ends the handle. @errors none. @threads exclusive. @cost O(points). */
 LB_API void lb_curve_free(lb_curve *curve);

@@ -41,6 +41,14 @@ typedef struct lb_sizing lb_sizing;
  * @own static text. @errors none. @threads any. @cost constant. */
 LB_API const char *lb_field_name(lb_field field);
 
+/** The field with this name.
+ * @own nothing. @errors INVALID. @threads any. @cost constant. */
+LB_API lb_status lb_field_parse(const char *name, lb_field *out);
+
+/** 1 if the field can vary in a model of this queue, else 0.
+ * @own nothing. @errors none. @threads shared. @cost constant. */
+LB_API int32_t lb_model_has_field(const lb_model *model, lb_field field);
+
 /** 1 if the field takes only whole numbers in this model, else 0. A level counts as whole
  * everywhere but in a fluid buffer.
  * @own nothing. @errors none. @threads shared. @cost constant. */
@@ -58,7 +66,7 @@ LB_API lb_status lb_model_field(const lb_model *model, lb_field field, size_t so
 LB_API lb_status lb_model_new_varied(lb_model **out, const lb_model *model, lb_field field,
                                      size_t source, double value);
 
-/** Finds the value of a field at which the loss ratio is at most `target`, above 0 and below 1. A
+/** Finds the value of a field at which the loss ratio is at most `target`, from 0 to below 1. A
  * simulated ratio meets the target only if the upper end of a sound interval does.
  * @own free with lb_sizing_free(). @errors NO_ANSWER (no value meets the target, or none could be
  * shown to; the text says why), and those of lb_solver_loss(). @threads shared.
@@ -73,6 +81,13 @@ LB_API lb_status lb_solver_size_loss(const lb_solver *solver, const lb_model *mo
 LB_API lb_status lb_solver_size_tail(const lb_solver *solver, const lb_model *model, lb_field field,
                                      size_t source, double level, double target, lb_sizing **out);
 
+/** The same, for lb_solver_delay_tail(). LB_FIELD_LEVEL varies the time, and ignores `seconds`.
+ * @own free with lb_sizing_free(). @errors as lb_solver_size_loss(). @threads shared.
+ * @cost as lb_solver_size_loss(). */
+LB_API lb_status lb_solver_size_delay(const lb_solver *solver, const lb_model *model,
+                                      lb_field field, size_t source, double seconds, double target,
+                                      lb_sizing **out);
+
 /** Frees a sizing and its results, or does nothing with NULL.
  * @own ends the handle. @errors none. @threads exclusive. @cost constant. */
 LB_API void lb_sizing_free(lb_sizing *sizing);
@@ -80,6 +95,16 @@ LB_API void lb_sizing_free(lb_sizing *sizing);
 /** The value found. A count is 0 if the other sources meet the target only without this one.
  * @own nothing. @errors none. @threads shared. @cost constant. */
 LB_API double lb_sizing_value(const lb_sizing *sizing);
+
+/** The furthest value that may still meet the target, for all that the search showed. The best
+ * value lies between this and lb_sizing_value().
+ * @own nothing. @errors none. @threads shared. @cost constant. */
+LB_API double lb_sizing_boldest(const lb_sizing *sizing);
+
+/** 1 if time or sound answers ran out while those two were still over 10% apart, else 0. The value
+ * then meets the target, but may be far from the best.
+ * @own nothing. @errors none. @threads shared. @cost constant. */
+LB_API int32_t lb_sizing_is_wide(const lb_sizing *sizing);
 
 /** The loss ratio or tail at that value. Its warnings include those about the search, such as that
  * a better value may exist.

@@ -30,8 +30,13 @@ LB_API void lb_solver_free(lb_solver *solver);
  * @own nothing. @errors INVALID. @threads exclusive. @cost constant. */
 LB_API lb_status lb_solver_set_method(lb_solver *solver, lb_method method);
 
-/** Refuses at once any exact solution that is expected to take longer; infinity is no limit. The
- * estimate comes from the model's sizes, not from a clock.
+/** Limits each whole call, by any method, to this time on the clock, plus up to a second to finish
+ * what it has. An exact solution that cannot end by then is not started. The default is infinity.
+ * @own nothing. @errors INVALID. @threads exclusive. @cost constant. */
+LB_API lb_status lb_solver_set_time_limit(lb_solver *solver, double seconds);
+
+/** Limits exact solutions alone: refuses at once any one that is expected to take longer, judged by
+ * the model's sizes and not by a clock. To limit a whole call, use lb_solver_set_time_limit().
  * @own nothing. @errors INVALID. @threads exclusive. @cost constant. */
 LB_API lb_status lb_solver_set_max_seconds(lb_solver *solver, double seconds);
 
@@ -49,7 +54,31 @@ LB_API lb_status lb_solver_set_sim(lb_solver *solver, const lb_sim *sim);
  * @own `user` stays the caller's. @errors INVALID. @threads exclusive. @cost constant. */
 LB_API lb_status lb_solver_set_progress(lb_solver *solver, lb_progress_fn progress, void *user);
 
-/** Cells lost over cells offered.
+/** The method.
+ * @own nothing. @errors none. @threads shared. @cost constant. */
+LB_API lb_method lb_solver_method(const lb_solver *solver);
+
+/** The limit on a whole call.
+ * @own nothing. @errors none. @threads shared. @cost constant. */
+LB_API double lb_solver_time_limit(const lb_solver *solver);
+
+/** The limit on the expected time of one exact solution.
+ * @own nothing. @errors none. @threads shared. @cost constant. */
+LB_API double lb_solver_max_seconds(const lb_solver *solver);
+
+/** The limit on its memory; 0 if there is none.
+ * @own nothing. @errors none. @threads shared. @cost constant. */
+LB_API int64_t lb_solver_max_bytes(const lb_solver *solver);
+
+/** The options for simulating.
+ * @own valid as long as the solver. @errors none. @threads shared. @cost constant. */
+LB_API const lb_sim *lb_solver_sim(const lb_solver *solver);
+
+/** The progress callback, and unless `user` is NULL its pointer.
+ * @own nothing. @errors none. @threads shared. @cost constant. */
+LB_API lb_progress_fn lb_solver_progress(const lb_solver *solver, void **user);
+
+/** Cells lost over cells offered, or packets over packets.
  * @own free with lb_result_free(). @errors INVALID, UNSTABLE, UNSUPPORTED, TOO_LARGE, NO_ANSWER,
  * CANCELLED, NUMERIC, THREAD, NO_MEMORY. @threads shared.
  * @cost exactly, about capacity phases^3; else as lb_sim_loss(). */
@@ -61,8 +90,21 @@ LB_API lb_status lb_solver_loss(const lb_solver *solver, const lb_model *model, 
 LB_API lb_status lb_solver_tail(const lb_solver *solver, const lb_model *model, double level,
                                 lb_result **out);
 
-/** The mean slots between busy periods that lose a cell. The cells lost in one are
- * LB_DETAIL_CELLS_PER_EPISODE. The time is infinite if no cell can be lost.
+/** Of a switch: the share of admitted packets that take more than `seconds`, from their arrival to
+ * their last byte sent.
+ * @own free with lb_result_free(). @errors as lb_solver_loss(). @threads shared.
+ * @cost as lb_solver_loss(). */
+LB_API lb_status lb_solver_delay_tail(const lb_solver *solver, const lb_model *model,
+                                      double seconds, lb_result **out);
+
+/** Of a switch: the least time, in seconds, that a share of at most `tail` of them exceed.
+ * @own free with lb_result_free(). @errors as lb_solver_loss(). @threads shared.
+ * @cost a few times lb_solver_delay_tail(). */
+LB_API lb_status lb_solver_delay_quantile(const lb_solver *solver, const lb_model *model,
+                                          double tail, lb_result **out);
+
+/** The mean slots (for packets, seconds) between busy periods that lose a cell. The cells lost in
+ * one are LB_DETAIL_CELLS_PER_EPISODE. The time is infinite if no cell can be lost.
  * @own free with lb_result_free(). @errors as lb_solver_loss(). @threads shared.
  * @cost as lb_solver_loss(). */
 LB_API lb_status lb_solver_episodes(const lb_solver *solver, const lb_model *model,
@@ -73,7 +115,8 @@ LB_API lb_status lb_solver_episodes(const lb_solver *solver, const lb_model *mod
  * @cost as lb_solver_loss(). */
 LB_API lb_status lb_solver_mean(const lb_solver *solver, const lb_model *model, lb_result **out);
 
-/** The mean wait of an admitted cell, in slots, by Little's law.
+/** The mean wait of an admitted cell, in slots, by Little's law; or the mean seconds before an
+ * admitted packet starts.
  * @own free with lb_result_free(). @errors as lb_solver_loss(). @threads shared.
  * @cost as lb_solver_mean(), and a simulation adds lb_solver_loss(). */
 LB_API lb_status lb_solver_mean_wait(const lb_solver *solver, const lb_model *model,

@@ -8,4 +8,9 @@
 /* Warns if that is much of a tail's level or, for a loss, of the buffer or bucket. */
 void lbi_warn_of_long_slots(const lb_model *model, bool of_tail, double level, lb_result *result);
 
+/* The same for sources that are no traces, such as fitted ones, where a slot serves several cells.
+ */
+void lbi_warn_of_long_model_slots(const lb_model *model, bool of_tail, double level,
+                                  lb_result *result);
+
 #endif

@@ -3,15 +3,18 @@
 
 #include "approx/answer.h"
 #include "exact/continuous/answer.h"
+#include "plan/caveats.h"
 #include "queue/link.h"
 #include "sim/answer.h"
 
 #include <string.h>
 
-/* Nine digits are worth this much, even where 1% would come sooner. */
-#define CHEAP_SECONDS 1.0
+/* Nine digits are worth a wait that nobody feels, even where 1% would come sooner. */
+#define CHEAP_SECONDS 0.25
 #define CHEAP_BYTES 0x1p28
-#define BLOCKS_PER_SECOND 1000.0
+#define BLOCKS_PER_SECOND 1000.0 /* As estimator.h asks of every method. */
+#define TRIAL_SHARE 0.125 /* Of the exact solution's work, to learn which method is quicker. */
+#define SLOW_CLOCK 4.0    /* Blocks may take this many times longer before the clock counts. */
 
 typedef struct {
     lbi_inquiry *inquiry;
@@ -21,7 +24,14 @@ typedef struct {
 } request;
 
 static bool is_continuous(const lb_model *model) {
-    return model->queue->type == LB_QUEUE_SHAPER || model->queue->type == LB_QUEUE_FLUID;
+    return lbi_queue_traffic(model->queue) != LBI_SLOTTED;
+}
+
+/* One period of it gives the exact answer, however long. */
+static bool is_one_cycle(const lb_model *model) {
+    lb_source_type type = model->groups->source->ops->type;
+    return lbi_is_bucket(model->queue) && model->group_count == 1 && model->groups->count == 1 &&
+           (type == LB_SOURCE_PERIODIC || type == LB_SOURCE_TRACE);
 }
 
 static void give_reason(lbi_appraisal *a) {
@@ -34,8 +44,9 @@ static void give_reason(lbi_appraisal *a) {
                    a->fits ? "" : ", past its limits");
 }
 
-lb_status lbi_appraise(const lb_solver *solver, const lb_model *model, lbi_question question,
+lb_status lbi_appraise(lbi_inquiry *inquiry, const lb_model *model, lbi_question question,
                        lbi_appraisal *a) {
+    const lb_solver *solver = inquiry->solver;
     *a = (lbi_appraisal){0};
     if (solver->method != LB_METHOD_AUTO && solver->method != LB_METHOD_EXACT)
         return LB_OK;
@@ -50,7 +61,8 @@ lb_status lbi_appraise(const lb_solver *solver, const lb_model *model, lbi_quest
                                             : "no exact solver takes this model");
         return LB_OK;
     }
-    a->fits = a->cost.seconds <= solver->max_seconds && a->cost.bytes <= solver->max_bytes;
+    a->fits = a->cost.seconds <= lbi_inquiry_limits(inquiry).max_seconds &&
+              a->cost.bytes <= solver->max_bytes;
     bool cheap = a->cost.seconds <= CHEAP_SECONDS && a->cost.bytes <= CHEAP_BYTES;
     a->chosen = a->fits && (cheap || solver->method == LB_METHOD_EXACT);
     give_reason(a);
@@ -82,7 +94,8 @@ void lbi_explain_choice(const lb_solver *solver, const char *reason, lb_result *
 bool lbi_is_sound(const lb_result *result) {
     return !lbi_is_simulated(result) ||
            !(lbi_result_warns(result, LB_WARN_WEIGHTS) || lbi_result_warns(result, LB_WARN_TILT) ||
-             lbi_result_warns(result, LB_WARN_WARM_UP));
+             lbi_result_warns(result, LB_WARN_WARM_UP) ||
+             lbi_result_warns(result, LB_WARN_RARE_PHASE));
 }
 
 static lb_status solve(const request *r, lb_result **out) {
@@ -98,6 +111,8 @@ static bool is_method_failure(lb_status status) {
 static lb_status simulate(const request *r, lbi_effort effort, lb_result **out) {
     lb_sim sim;
     LBI_TRY(lbi_inquiry_sim(r->inquiry, effort, &sim));
+    if (sim.method == LB_METHOD_AUTO && is_one_cycle(r->model))
+        sim.method = LB_METHOD_CRUDE;
     double start = lbi_now();
     lb_status status = lbi_sim_answer(&sim, r->model, r->question, out);
     if (sim.method == LB_METHOD_AUTO && is_method_failure(status)) {
@@ -110,17 +125,23 @@ static lb_status simulate(const request *r, lbi_effort effort, lb_result **out) 
     return status;
 }
 
+/* Whether a run ended at the limits of `effort`, which are tighter than those of the request. */
+static bool was_cut_short(const request *r, const lb_result *result, lbi_effort effort) {
+    if (result->stop == LB_STOP_TIME)
+        return effort.seconds < r->effort.seconds;
+    return result->stop == LB_STOP_BUDGET && effort.blocks != r->effort.blocks &&
+           result->details[LB_DETAIL_BLOCKS] >= (double)effort.blocks;
+}
+
 /* Why an exact solution is worth its time after all; NULL if the simulation will do. */
-static const char *shortcoming(const lb_result *result, int64_t most_blocks) {
+static const char *shortcoming(const request *r, const lb_result *result, lbi_effort effort) {
     if (!result)
         return "simulation gave no answer";
+    if (was_cut_short(r, result, effort) && !effort.rough)
+        return "simulation proved slower";
     if (result->kind == LB_KIND_BOUND)
         return "simulation gave only a bound";
-    if (!lbi_is_sound(result))
-        return "simulation could not support its interval";
-    if (result->stop == LB_STOP_BUDGET && result->details[LB_DETAIL_BLOCKS] >= (double)most_blocks)
-        return "simulation proved slower";
-    return NULL;
+    return lbi_is_sound(result) ? NULL : "simulation could not support its interval";
 }
 
 static lb_status explain_simulation(const request *r, const lbi_appraisal *a, lb_status status,
@@ -152,17 +173,40 @@ static lb_status solve_or_simulate(const request *r, lbi_appraisal *a, const cha
     return only_simulate(r, a, out);
 }
 
-/* The simulation gets as much work as the exact solution needs. That is counted in blocks, so that
- * the choice does not depend on the clock. */
-static lb_status simulate_or_solve(const request *r, lbi_appraisal *a, lb_result **out) {
+/* Work is counted in blocks, so that the choice seldom depends on the clock. */
+static lbi_effort work_of(const request *r, double seconds) {
     lbi_effort effort = r->effort;
-    int64_t most = (int64_t)lbi_min(lbi_max(a->cost.seconds, 1) * BLOCKS_PER_SECOND, 1e15);
-    if (!effort.blocks || most < effort.blocks)
-        effort.blocks = most;
-    lb_status status = simulate(r, effort, out);
+    int64_t blocks = (int64_t)lbi_min(ceil(seconds * BLOCKS_PER_SECOND), 1e15);
+    effort.blocks = effort.blocks && effort.blocks < blocks ? effort.blocks : blocks;
+    effort.seconds = lbi_min(effort.seconds, SLOW_CLOCK * seconds);
+    return effort;
+}
+
+/* A short trial shows how much work the simulation needs, as the error falls with its root. */
+static lb_status simulate_if_quicker(const request *r, double exact_seconds, lbi_effort *effort,
+                                     lb_result **out) {
+    *effort = work_of(r, TRIAL_SHARE * exact_seconds);
+    double start = lbi_now();
+    LBI_TRY(simulate(r, *effort, out));
+    double excess = (*out)->rel_error / effort->rel_error, factor = excess * excess;
+    if (!was_cut_short(r, *out, *effort) || (*out)->stop == LB_STOP_TIME ||
+        !(factor * TRIAL_SHARE < 1) || factor * (lbi_now() - start) > SLOW_CLOCK * exact_seconds)
+        return LB_OK;
+    lb_result_free(*out);
+    *out = NULL;
+    *effort = work_of(r, exact_seconds);
+    return simulate(r, *effort, out);
+}
+
+static lb_status race(const request *r, lbi_appraisal *a, lb_result **out) {
+    lbi_effort effort;
+    lb_status status =
+        simulate_if_quicker(r, lbi_max(a->cost.seconds, CHEAP_SECONDS), &effort, out);
     if (status != LB_OK && status != LB_ERR_NO_ANSWER && !is_method_failure(status))
         return status;
-    const char *reason = *out && effort.rough ? NULL : shortcoming(*out, most);
+    const char *reason = shortcoming(r, *out, effort);
+    if (*out && (effort.rough || a->cost.seconds > lbi_inquiry_limits(r->inquiry).max_seconds))
+        reason = NULL;
     if (!reason)
         return explain_simulation(r, a, status, *out);
     lb_result_free(*out);
@@ -172,10 +216,10 @@ static lb_status simulate_or_solve(const request *r, lbi_appraisal *a, lb_result
 
 static lb_status choose(const request *r, lb_result **out) {
     lbi_appraisal a;
-    LBI_TRY(lbi_appraise(r->inquiry->solver, r->model, r->question, &a));
+    LBI_TRY(lbi_appraise(r->inquiry, r->model, r->question, &a));
     if (a.chosen || a.is_unstable)
         return solve_or_simulate(r, &a, a.reason, out);
-    return a.fits ? simulate_or_solve(r, &a, out) : only_simulate(r, &a, out);
+    return a.fits ? race(r, &a, out) : only_simulate(r, &a, out);
 }
 
 static lb_status dispatch(const request *r, lb_result **out) {
@@ -211,18 +255,23 @@ static void add_wait(lb_result *mean, const lb_model *model) {
 lb_status lbi_answer(lbi_inquiry *inquiry, const lb_model *model, lbi_question question,
                      lbi_effort effort, lb_result **out) {
     *out = NULL;
-    LBI_TRY(dispatch(&(request){inquiry, model, question, effort}, out));
+    lbi_pacing pacing;
+    LBI_TRY(lbi_pacing_of(model, &pacing));
+    LBI_TRY(
+        lbi_inquiry_outcome(inquiry, dispatch(&(request){inquiry, model, question, effort}, out)));
     add_load(*out, model);
-    if (question.measure == LBI_MEAN)
+    if (question.measure == LBI_MEAN && lbi_queue_traffic(model->queue) != LBI_PACKETS)
         add_wait(*out, model);
     lbi_link_details(*out, model, question);
+    lbi_add_caveats(*out, model, question, &pacing);
     return LB_OK;
 }
 
 lb_status lbi_exact_distribution(lbi_inquiry *inquiry, const lb_model *model,
                                  lb_distribution **out) {
-    return (is_continuous(model) ? lbi_continuous_distribution
-                                 : lbi_chain_distribution)(model, lbi_inquiry_limits(inquiry), out);
+    return lbi_inquiry_outcome(
+        inquiry, (is_continuous(model) ? lbi_continuous_distribution : lbi_chain_distribution)(
+                     model, lbi_inquiry_limits(inquiry), out));
 }
 
 void lbi_exact_draft(lb_result *draft, const lb_solver *solver, const lb_model *model,

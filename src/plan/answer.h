@@ -13,7 +13,7 @@ typedef struct {
     char reason[200]; /* Why auto chooses it or not, as a clause. */
 } lbi_appraisal;
 
-lb_status lbi_appraise(const lb_solver *solver, const lb_model *model, lbi_question question,
+lb_status lbi_appraise(lbi_inquiry *inquiry, const lb_model *model, lbi_question question,
                        lbi_appraisal *appraisal);
 
 /* If the method is auto, starts the explanation with the result's method and the reason for it. */

@@ -123,7 +123,7 @@ static lb_status solve_pass(tracing *t) {
         if (known && !is_weak(known))
             continue;
         LBI_TRY(lbi_inquiry_step(&t->inquiry, t->inquiry.shown, 1));
-        LBI_TRY(lbi_family_appraise(t->inquiry.solver, &t->family, t->curve->rising[end - 1], &a));
+        LBI_TRY(lbi_family_appraise(&t->inquiry, &t->family, t->curve->rising[end - 1], &a));
         if (known && a.fits)
             snprintf(a.reason, sizeof a.reason, "simulation could not support every point");
         if (a.chosen || (known && a.fits)) {
@@ -144,7 +144,7 @@ static lb_status run_passes(tracing *t) {
     LBI_ALLOC(&t->curve->arena, t->scratch, t->curve->distinct);
     if (lbi_pass_may_simulate(solver, &t->family)) {
         lbi_appraisal last;
-        LBI_TRY(lbi_family_appraise(solver, &t->family, t->curve->rising[t->end - 1], &last));
+        LBI_TRY(lbi_family_appraise(&t->inquiry, &t->family, t->curve->rising[t->end - 1], &last));
         if (!last.chosen)
             LBI_TRY(simulate_passes(t, &last));
     }
@@ -239,6 +239,14 @@ lb_status lb_solver_curve_tail(const lb_solver *solver, const lb_model *model, l
                                lb_curve **out) {
     LBI_HOLD_FENV();
     lbi_question question = {LBI_TAIL, field == LB_FIELD_LEVEL ? 0 : level};
+    return new_curve(solver, (lbi_family){model, question, field, source}, values, count, out);
+}
+
+lb_status lb_solver_curve_delay(const lb_solver *solver, const lb_model *model, lb_field field,
+                                size_t source, double seconds, const double *values, size_t count,
+                                lb_curve **out) {
+    LBI_HOLD_FENV();
+    lbi_question question = {LBI_DELAY_TAIL, field == LB_FIELD_LEVEL ? 0 : seconds};
     return new_curve(solver, (lbi_family){model, question, field, source}, values, count, out);
 }
 

@@ -2,65 +2,105 @@
 #include "plan/field.h"
 
 #include "core/names.h"
-#include "queue/fabric.h"
+#include "core/parse_name.h"
 
 #include <leakybucket/fluid.h>
-#include <stdlib.h>
 #include <string.h>
 
+static const char *const names[] = {
+    "capacity",       "limit",          "pool",  "service", "leak",   "rate", "token_rate", "count",
+    "regulator.rate", "regulator.pool", "level", "alpha",   "weight", "cbs",  "cir"};
+
 const char *lb_field_name(lb_field field) {
-    static const char *const names[] = {
-        "capacity", "limit",          "pool",           "service", "leak",  "rate",   "token_rate",
-        "count",    "regulator.rate", "regulator.pool", "level",   "alpha", "weight", "cbs",
-        "cir"};
     return LBI_NAME(names, field);
 }
 
-static bool suits_queue(lb_queue_type type, lb_field field) {
-    switch (field) {
-    case LB_FIELD_CAPACITY: return type != LB_QUEUE_BUCKET && type != LB_QUEUE_FLUID;
-    case LB_FIELD_LIMIT:
-    case LB_FIELD_LEAK: return type == LB_QUEUE_BUCKET;
-    case LB_FIELD_POOL:
-    case LB_FIELD_TOKEN_RATE: return type == LB_QUEUE_SHAPER;
-    case LB_FIELD_SERVICE:
-        return type == LB_QUEUE_BUFFER || type == LB_QUEUE_PRIORITY || type == LB_QUEUE_FLUID;
-    case LB_FIELD_NODE_RATE: return type == LB_QUEUE_FABRIC;
-    case LB_FIELD_REGULATOR_RATE:
-    case LB_FIELD_REGULATOR_POOL: return type == LB_QUEUE_FLUID;
-    default: return true;
-    }
+lb_status lb_field_parse(const char *name, lb_field *out) {
+    size_t index;
+    LBI_REQUIRE(out);
+    LBI_TRY(lbi_find_name(name, names, LBI_LENGTH(names), &index));
+    *out = (lb_field)index;
+    return LB_OK;
+}
+
+static bool is_fluid(const lb_model *model) {
+    return lbi_queue_traffic(model->queue) == LBI_FLUID;
+}
+
+static bool has_field(const lb_model *model, lb_field field) {
+    if (field == LB_FIELD_COUNT || field == LB_FIELD_LEVEL)
+        return true;
+    return lbi_field_is_traffic(field) ? is_fluid(model)
+                                       : lbi_queue_field_of(model->queue, field) != NULL;
+}
+
+int32_t lb_model_has_field(const lb_model *model, lb_field field) {
+    return model && field != LB_FIELD_LEVEL && has_field(model, field);
+}
+
+lbi_range lbi_family_range(const lbi_family *family) {
+    const lbi_queue_field *own = lbi_queue_field_of(family->model->queue, family->field);
+    if (own)
+        return own->range(family->model);
+    if (family->field == LB_FIELD_LEVEL)
+        return (lbi_range){0, LBI_HIGHEST_LEVEL,
+                           .whole = !is_fluid(family->model) &&
+                                    family->question.measure != LBI_DELAY_TAIL};
+    return family->field == LB_FIELD_COUNT ? (lbi_range){0, LB_MAX_COUNT, .whole = true}
+                                           : (lbi_range){.most = LB_MAX_FLUID_RATE};
 }
 
 int32_t lb_model_field_is_whole(const lb_model *model, lb_field field) {
+    LBI_HOLD_FENV();
     if (!model)
         return 0;
-    if (field == LB_FIELD_SERVICE || field == LB_FIELD_LEVEL)
-        return model->queue->type != LB_QUEUE_FLUID;
-    return lbi_field_is_room(field) || field == LB_FIELD_LEAK || field == LB_FIELD_COUNT;
+    if (has_field(model, field) && model->hot_node < model->queue->node_count)
+        return lbi_family_range(&(lbi_family){model, {LBI_TAIL, 0}, field, 0}).whole;
+    return (lbi_field_is_room(field) && field != LB_FIELD_ALPHA) || field == LB_FIELD_LEAK ||
+           field == LB_FIELD_SERVICE || field == LB_FIELD_COUNT || field == LB_FIELD_LEVEL;
 }
 
-static lb_status refuse_field(lb_queue_type type, lb_field field) {
-    char others[128] = "";
-    for (lb_field other = 0; other < LB_FIELD_LEVEL; other++)
-        if (suits_queue(type, other)) {
+const char *lbi_family_remedy(const lbi_family *family) {
+    if (lbi_field_is_drain(family->field))
+        return "more does not help, so give the queue more room";
+    if (lbi_field_is_traffic(family->field))
+        return "give the queue more room or more service";
+    return lbi_queue_field_of(family->model->queue, LB_FIELD_ALPHA)
+               ? "raise whichever other of limit, alpha and pool binds, serve faster, or send less"
+               : "serve faster, or send less";
+}
+
+bool lbi_feeds_hot_spot(const lb_model *model, const lbi_group *group) {
+    return group->traffic_class == model->hot_class && lbi_group_competes(model, group) &&
+           (!lbi_has_packets(model) || group->node == model->hot_node);
+}
+
+double lbi_arrival_rate(const lb_model *model, const lbi_group *group) {
+    (void)model;
+    return group->source->mean;
+}
+
+static lb_status refuse_field(const lb_model *model, lb_field field) {
+    char others[160] = "";
+    for (lb_field other = 0; lb_field_name(other); other++)
+        if (lb_model_has_field(model, other)) {
             size_t used = strlen(others);
             snprintf(others + used, sizeof others - used, "%s, ", lb_field_name(other));
         }
     return LBI_FAIL(LB_ERR_INVALID, "a %s queue has no %s; vary its %sor a tail's level",
-                    lb_queue_type_name(type), lb_field_name(field), others);
+                    lbi_queue_name(model->queue), lb_field_name(field), others);
 }
 
 static lb_status check_field(const lb_model *model, lb_field field, size_t source) {
     if (!lb_field_name(field))
         return LBI_FAIL(LB_ERR_INVALID, "field is %d; give a value of lb_field", (int)field);
-    if (!suits_queue(model->queue->type, field))
-        return refuse_field(model->queue->type, field);
+    if (!has_field(model, field))
+        return refuse_field(model, field);
     if (!lbi_field_is_traffic(field))
         return LB_OK;
-    LBI_TRY(lbi_check_size("source", source, 0, model->group_count - 1));
+    LBI_TRY(lbi_check_size("source", source, 0, lb_model_source_count(model) - 1));
     if (field != LB_FIELD_COUNT &&
-        !model->groups[source].source->params[LB_PARAM_REGULATOR_RATE].length)
+        !lb_model_source(model, source)->params[LB_PARAM_REGULATOR_RATE].length)
         return LBI_FAIL(LB_ERR_INVALID,
                         "sources[%zu] has no regulator; give it one, or vary another source",
                         source);
@@ -76,25 +116,20 @@ static lb_status check_own_field(const lb_model *model, lb_field field, size_t s
 }
 
 lb_status lbi_family_check(const lbi_family *family) {
-    if (family->field == LB_FIELD_LEVEL && family->question.measure != LBI_TAIL)
+    if (family->field == LB_FIELD_LEVEL && family->question.measure == LBI_LOSS)
         return LBI_FAIL(LB_ERR_INVALID,
                         "a loss ratio has no level; ask about the tail, or vary another field");
     return check_field(family->model, family->field, family->source);
 }
 
 static double read_field(const lb_model *model, lb_field field, size_t source) {
-    if (lbi_field_is_drain(field))
-        return lbi_hot_node(model)->rate;
-    switch (field) {
-    case LB_FIELD_POOL: return (double)model->queue->pool;
-    case LB_FIELD_COUNT: return (double)model->groups[source].count;
-    case LB_FIELD_REGULATOR_RATE:
-        return lbi_source_scalar(model->groups[source].source, LB_PARAM_REGULATOR_RATE);
-    case LB_FIELD_REGULATOR_POOL:
-        return lbi_source_scalar(model->groups[source].source, LB_PARAM_REGULATOR_POOL);
-    default:
-        return lbi_hot_capacity(model) == LB_UNBOUNDED ? INFINITY : (double)lbi_hot_capacity(model);
-    }
+    if (field == LB_FIELD_COUNT)
+        return (double)lb_model_count(model, source);
+    if (!lbi_field_is_traffic(field))
+        return lbi_queue_field_of(model->queue, field)->get(model);
+    return lbi_source_scalar(lb_model_source(model, source), field == LB_FIELD_REGULATOR_RATE
+                                                                 ? LB_PARAM_REGULATOR_RATE
+                                                                 : LB_PARAM_REGULATOR_POOL);
 }
 
 lb_status lb_model_field(const lb_model *model, lb_field field, size_t source, double *out) {
@@ -105,52 +140,13 @@ lb_status lb_model_field(const lb_model *model, lb_field field, size_t source, d
     return LB_OK;
 }
 
-static lb_status to_whole(lb_field field, double value, int64_t low, int64_t high, int64_t *out) {
-    if (!(value >= (double)low && value <= (double)high && value == floor(value)))
-        return LBI_FAIL(LB_ERR_INVALID,
-                        "%s is %.15g; give a whole number from %" PRId64 " to %" PRId64,
-                        lb_field_name(field), value, low, high);
-    *out = (int64_t)value;
-    return LB_OK;
-}
-
-static lb_status set_room(lb_model *model, lb_field field, double value) {
-    lb_queue *queue = model->queue;
-    int64_t *capacity = &queue->nodes[model->hot_node].capacities[model->hot_class];
-    bool is_shaper = queue->type == LB_QUEUE_SHAPER;
-    if (field == LB_FIELD_POOL)
-        LBI_TRY(to_whole(field, value, 0, LB_MAX_CAPACITY / 2, &queue->pool));
-    else if (value == INFINITY)
-        *capacity = LB_UNBOUNDED;
-    else
-        LBI_TRY(to_whole(field, value, !is_shaper && field == LB_FIELD_CAPACITY, LB_MAX_CAPACITY,
-                         capacity));
-    if (is_shaper && queue->pool == 0 && *capacity == 0)
-        return LBI_FAIL(LB_ERR_INVALID, "%s is 0, so the shaper passes nothing; give at least 1",
-                        lb_field_name(field));
-    return LB_OK;
-}
-
-static lb_status set_drain(lb_model *model, lb_field field, double value) {
-    lbi_node *node = &model->queue->nodes[model->hot_node];
-    if (field == LB_FIELD_NODE_RATE)
-        return lbi_node_set_rate(node, "rate", value);
-    if (lb_model_field_is_whole(model, field))
-        LBI_TRY(to_whole(field, value, 1, LB_MAX_SERVICE, &node->cells));
-    else
-        LBI_TRY(lbi_check_positive(lb_field_name(field), value));
-    node->rate = value;
-    return LB_OK;
-}
-
 static lb_status set_count(lb_model *model, size_t source, double value) {
-    lbi_group *group = &model->groups[source];
-    LBI_TRY(to_whole(LB_FIELD_COUNT, value, 0, LB_MAX_COUNT, &group->count));
-    if (group->count)
-        return LB_OK;
-    lb_source_free(group->source);
-    free(group->route);
-    memmove(group, group + 1, (--model->group_count - source) * sizeof *group);
+    if (!(value >= 0 && value <= LB_MAX_COUNT && value == floor(value)))
+        return LBI_FAIL(LB_ERR_INVALID, "count is %.15g; give a whole number from 0 to %d", value,
+                        LB_MAX_COUNT);
+    if (value > 0)
+        return lb_model_set_count(model, source, (int64_t)value);
+    lbi_model_remove_source(model, source);
     lb_status status = lb_model_check(model);
     if (status == LB_ERR_INVALID)
         return LBI_FAIL(status, "count is 0, which leaves the queue no traffic; give at least 1");
@@ -172,10 +168,10 @@ static lb_status set_regulator(lbi_group *group, lb_field field, double value) {
 }
 
 static lb_status set_field(lb_model *model, lb_field field, size_t source, double value) {
-    if (lbi_field_is_room(field))
-        return set_room(model, field, value);
-    if (lbi_field_is_drain(field))
-        return set_drain(model, field, value);
+    if (!lbi_field_is_traffic(field)) {
+        LBI_TRY(lbi_queue_field_set(lbi_queue_field_of(model->queue, field), model, value));
+        return lb_model_check(model);
+    }
     if (field == LB_FIELD_COUNT)
         return set_count(model, source, value);
     return set_regulator(&model->groups[source], field, value);

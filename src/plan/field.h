@@ -3,9 +3,7 @@
 #define LBI_FIELD_H
 
 #include "core/question.h"
-#include "queue/model.h"
-
-#include <leakybucket/sizing.h>
+#include "queue/field.h"
 
 #define LBI_HIGHEST_LEVEL 1e15
 
@@ -24,14 +22,36 @@ lb_status lbi_family_check(const lbi_family *family);
 lb_status lbi_family_member(const lbi_family *family, double value, lb_model **model,
                             lbi_question *question);
 
-/* Capacities, limits and token pools. */
+/* The values that the field can take. */
+lbi_range lbi_family_range(const lbi_family *family);
+
+/* What else to change, where this field cannot meet a target. */
+const char *lbi_family_remedy(const lbi_family *family);
+
+static inline bool lbi_has_packets(const lb_model *model) {
+    return lbi_queue_traffic(model->queue) == LBI_PACKETS;
+}
+
+/* Whether the group's traffic is offered to the hot spot itself. */
+bool lbi_feeds_hot_spot(const lb_model *model, const lbi_group *group);
+
+/* Of one copy: cells a slot, or packets a second. */
+double lbi_arrival_rate(const lb_model *model, const lbi_group *group);
+
+/* The hot spot's own size. */
+static inline bool lbi_field_is_size(lb_field field) {
+    return field == LB_FIELD_CAPACITY || field == LB_FIELD_LIMIT;
+}
+
+/* Whatever lets more wait, or pass at once. */
 static inline bool lbi_field_is_room(lb_field field) {
-    return field == LB_FIELD_CAPACITY || field == LB_FIELD_LIMIT || field == LB_FIELD_POOL;
+    return lbi_field_is_size(field) || field == LB_FIELD_POOL || field == LB_FIELD_ALPHA ||
+           field == LB_FIELD_CBS;
 }
 
 static inline bool lbi_field_is_drain(lb_field field) {
     return field == LB_FIELD_SERVICE || field == LB_FIELD_LEAK || field == LB_FIELD_NODE_RATE ||
-           field == LB_FIELD_TOKEN_RATE;
+           field == LB_FIELD_TOKEN_RATE || field == LB_FIELD_CIR || field == LB_FIELD_WEIGHT;
 }
 
 /* The fields of a source, of which more is worse. */

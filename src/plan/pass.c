@@ -1,8 +1,8 @@
 #include "plan/pass.h"
 
 #include "exact/distribution.h"
+#include "plan/caveats.h"
 #include "queue/link.h"
-#include "queue/shaper.h"
 #include "sim/answer.h"
 
 /* The buffer or bucket that behaves as the hot spot does, and its size at each value. */
@@ -12,59 +12,46 @@ typedef struct {
     int64_t *sizes;
 } reduction;
 
-static bool is_single(const lb_model *model) {
-    lb_queue_type type = model->queue->type;
-    return type == LB_QUEUE_BUFFER || type == LB_QUEUE_BUCKET ||
-           (type == LB_QUEUE_PRIORITY && model->hot_class == 0);
+static bool is_slotted(const lb_model *model) {
+    return lbi_queue_traffic(model->queue) == LBI_SLOTTED;
 }
 
 static bool is_loss_over_room(const lbi_family *family) {
     const lb_model *model = family->model;
-    if (family->question.measure != LBI_LOSS || !lbi_field_is_room(family->field))
-        return false;
-    if (family->field == LB_FIELD_POOL)
-        return lbi_hot_capacity(model) != LB_UNBOUNDED;
-    return is_single(model) || model->queue->type == LB_QUEUE_SHAPER;
+    return family->question.measure == LBI_LOSS && lbi_field_is_room(family->field) &&
+           lbi_reduces_to_bucket(model) &&
+           (family->field != LB_FIELD_POOL || !lbi_hot_is_unbounded(model));
+}
+
+static bool is_tail_over_level(const lbi_family *family) {
+    return family->field == LB_FIELD_LEVEL && family->question.measure == LBI_TAIL;
 }
 
 bool lbi_pass_may_solve(const lbi_family *family) {
-    return family->field == LB_FIELD_LEVEL || is_loss_over_room(family);
+    return is_tail_over_level(family) || is_loss_over_room(family);
 }
 
 bool lbi_pass_may_simulate(const lb_solver *solver, const lbi_family *family) {
     if (solver->method != LB_METHOD_AUTO && solver->method != LB_METHOD_TWIST)
         return false;
-    return family->field == LB_FIELD_LEVEL ? is_single(family->model) : is_loss_over_room(family);
+    return is_tail_over_level(family)
+               ? lbi_reduces_to_bucket(family->model) && is_slotted(family->model)
+               : is_loss_over_room(family);
 }
 
 double lbi_pass_least_value(const lbi_family *family) {
-    if (family->field == LB_FIELD_LEVEL || family->model->queue->type == LB_QUEUE_SHAPER)
+    if (family->field == LB_FIELD_LEVEL || !is_slotted(family->model))
         return 0;
-    return lbi_hot_node(family->model)->rate - (family->field == LB_FIELD_LIMIT);
+    return ceil(lbi_hot_node(family->model)->rate) - (family->field == LB_FIELD_LIMIT);
 }
 
-lb_status lbi_family_appraise(const lb_solver *solver, const lbi_family *family, double value,
+lb_status lbi_family_appraise(lbi_inquiry *inquiry, const lbi_family *family, double value,
                               lbi_appraisal *appraisal) {
     lb_model *model;
     lbi_question question;
     LBI_TRY(lbi_family_member(family, value, &model, &question));
-    lb_status status = lbi_appraise(solver, model, question, appraisal);
+    lb_status status = lbi_appraise(inquiry, model, question, appraisal);
     lb_model_free(model);
-    return status;
-}
-
-static lb_status as_single(const lb_model *model, lb_model **out) {
-    if (model->queue->type == LB_QUEUE_SHAPER)
-        return lbi_shaper_as_buffer(model, out);
-    if (model->queue->type != LB_QUEUE_PRIORITY)
-        return lb_model_new_copy(out, model);
-    lb_queue *buffer;
-    LBI_TRY(lb_queue_new_buffer(&buffer, lbi_hot_capacity(model), lbi_hot_node(model)->cells));
-    lb_status status = lb_model_new(out, buffer);
-    lb_queue_free(buffer);
-    for (size_t i = 0; status == LB_OK && i < model->group_count; i++)
-        if (lbi_group_competes(model, &model->groups[i]))
-            status = lb_model_add_source(*out, model->groups[i].source, model->groups[i].count);
     return status;
 }
 
@@ -72,7 +59,7 @@ static lb_status reduce(const lbi_pass *pass, reduction *r) {
     const lbi_family *family = pass->family;
     lbi_question question;
     LBI_TRY(lbi_family_member(family, pass->values[pass->count - 1], &r->last, &question));
-    LBI_TRY(as_single(r->last, &r->single));
+    LBI_TRY(lbi_reduce_to_bucket(r->last, &r->single));
     LBI_ALLOC(&r->arena, r->sizes, pass->count);
     int64_t rest =
         family->field == LB_FIELD_POOL ? lbi_hot_capacity(r->last) : r->last->queue->pool;
@@ -88,11 +75,14 @@ static void release(reduction *r) {
 }
 
 static lb_status add_link(const lbi_pass *pass) {
+    lbi_pacing pacing;
+    LBI_TRY(lbi_pacing_of(pass->family->model, &pacing));
     for (size_t k = 0; pass->family->model->cell_bytes && k < pass->count; k++) {
         lb_model *model;
         lbi_question question;
         LBI_TRY(lbi_family_member(pass->family, pass->values[k], &model, &question));
         lbi_link_details(pass->results[k], model, question);
+        lbi_add_caveats(pass->results[k], model, question, &pacing);
         lb_model_free(model);
     }
     return LB_OK;
@@ -135,7 +125,7 @@ lb_status lbi_pass_solve(const lbi_pass *pass, const lbi_appraisal *appraisal) {
     reduction r = {0};
     lb_status status = solve(pass, appraisal, &r);
     release(&r);
-    return status;
+    return lbi_inquiry_outcome(pass->inquiry, status);
 }
 
 /* Puts a result of the single queue in the terms of the caller's model. */
@@ -172,5 +162,5 @@ lb_status lbi_pass_simulate(const lbi_pass *pass, const lbi_appraisal *appraisal
     reduction r = {0};
     lb_status status = simulate(pass, appraisal, effort, &r);
     release(&r);
-    return status;
+    return lbi_inquiry_outcome(pass->inquiry, status);
 }

@@ -20,7 +20,7 @@ bool lbi_pass_may_simulate(const lb_solver *solver, const lbi_family *family);
 /* The least value that a simulated pass takes. */
 double lbi_pass_least_value(const lbi_family *family);
 
-lb_status lbi_family_appraise(const lb_solver *solver, const lbi_family *family, double value,
+lb_status lbi_family_appraise(lbi_inquiry *inquiry, const lbi_family *family, double value,
                               lbi_appraisal *appraisal);
 
 /* The appraisal is that of the last value. */

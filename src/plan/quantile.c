@@ -19,11 +19,11 @@ static lb_status from_law(lbi_inquiry *inquiry, const lb_model *model, double ta
     return lb_result_new_copy(out, &draft);
 }
 
-static lb_status by_sizing(lbi_inquiry *inquiry, const lb_model *model, double tail,
-                           lb_result **out) {
+static lb_status by_sizing(lbi_inquiry *inquiry, const lb_model *model, lbi_measure measure,
+                           double tail, lb_result **out) {
     lb_sizing *sizing;
     LBI_TRY(
-        lbi_size(inquiry, &(lbi_family){model, {LBI_TAIL, 0}, LB_FIELD_LEVEL, 0}, tail, &sizing));
+        lbi_size(inquiry, &(lbi_family){model, {measure, 0}, LB_FIELD_LEVEL, 0}, tail, &sizing));
     lb_result *level = *out = sizing->result;
     const lb_result *next = sizing->neighbour_result;
     lbi_result_set_value(level, sizing->value);
@@ -49,12 +49,12 @@ static lb_status find_level(const lb_solver *solver, const lb_model *model, doub
     lbi_inquiry inquiry;
     lbi_appraisal appraisal;
     LBI_TRY(lbi_inquiry_begin(&inquiry, solver, model, whole_law));
-    LBI_TRY(lbi_appraise(solver, model, whole_law, &appraisal));
+    LBI_TRY(lbi_appraise(&inquiry, model, whole_law, &appraisal));
     lb_status status = LB_OK;
     if (appraisal.chosen)
         status = from_law(&inquiry, model, tail, &appraisal, out);
     if (!*out && !lbi_is_fatal(status))
-        status = by_sizing(&inquiry, model, tail, out);
+        status = by_sizing(&inquiry, model, LBI_TAIL, tail, out);
     if (status == LB_OK)
         lbi_link_content(*out, model, (*out)->value);
     return status;
@@ -80,4 +80,14 @@ lb_status lb_solver_tail_quantile(const lb_solver *solver, const lb_model *model
     LBI_CLEAR(out);
     LBI_TRY(check_share("tail", tail));
     return find_level(solver, model, tail, out);
+}
+
+lb_status lb_solver_delay_quantile(const lb_solver *solver, const lb_model *model, double tail,
+                                   lb_result **out) {
+    LBI_HOLD_FENV();
+    LBI_CLEAR(out);
+    LBI_TRY(check_share("tail", tail));
+    lbi_inquiry inquiry;
+    LBI_TRY(lbi_inquiry_begin(&inquiry, solver, model, (lbi_question){LBI_DELAY_TAIL, 0}));
+    return by_sizing(&inquiry, model, LBI_DELAY_TAIL, tail, out);
 }

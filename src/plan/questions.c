@@ -22,6 +22,12 @@ lb_status lb_solver_tail(const lb_solver *solver, const lb_model *model, double 
     return ask(solver, model, (lbi_question){LBI_TAIL, level}, out);
 }
 
+lb_status lb_solver_delay_tail(const lb_solver *solver, const lb_model *model, double seconds,
+                               lb_result **out) {
+    LBI_HOLD_FENV();
+    return ask(solver, model, (lbi_question){LBI_DELAY_TAIL, seconds}, out);
+}
+
 lb_status lb_solver_episodes(const lb_solver *solver, const lb_model *model, lb_result **out) {
     LBI_HOLD_FENV();
     return ask(solver, model, (lbi_question){LBI_EPISODES, 0}, out);

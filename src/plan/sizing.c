@@ -1,32 +1,28 @@
 /* From the end of a search to a sizing, or to the reason why there is none. */
 #include "plan/sizing.h"
 
-#include "plan/hunt.h"
+#include "plan/search.h"
+#include "plan/secant.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-static const char *name_of(const lbi_hunt *h) {
-    return lb_field_name(h->outlook.family->field);
+#define WIDE 0.1
+
+static const char *name_of(const lbi_bracket *b) {
+    return lb_field_name(b->domain.family->field);
 }
 
-static const char *measure_of(const lbi_hunt *h) {
-    return h->outlook.family->question.measure == LBI_LOSS ? "loss ratio" : "tail";
+static const char *measure_of(const lbi_bracket *b) {
+    return b->domain.family->question.measure == LBI_LOSS ? "loss ratio" : "tail";
 }
 
-static const char *remedy(const lbi_hunt *h) {
-    lb_field field = h->outlook.family->field;
-    if (lbi_field_is_drain(field))
-        return "more does not help, so give the queue more room";
-    return lbi_field_is_traffic(field) ? "give the queue more room or more service"
-                                       : "serve faster, or send less";
-}
-
-/* The lowest rung that had no verdict shows best what stood in the way. */
-static const lbi_probe *obstacle(const lbi_hunt *h) {
+/* The lowest index that had no verdict shows best what stood in the way. */
+static const lbi_probe *obstacle(const lbi_bracket *b) {
     const lbi_probe *found = NULL;
-    for (const lbi_probe *p = h->probes; p < h->probes + h->count; p++)
-        if (p->side != LBI_HINT && !lbi_probe_is_telling(p) && (!found || p->rung < found->rung))
+    for (const lbi_probe *p = b->probes; p < b->probes + b->count; p++)
+        if (p->side != LBI_HINT && !lbi_probe_is_conclusive(b, p) &&
+            (!found || p->index < found->index))
             found = p;
     return found;
 }
@@ -40,24 +36,25 @@ static const char *complaint(const lbi_probe *probe) {
     return "the simulation was too short; run longer";
 }
 
-static lb_status explain_failure(const lbi_hunt *h) {
-    const lbi_probe *end = h->below, *bar = obstacle(h);
-    bool at_end = end && end->rung == h->outlook.grid.last && lbi_probe_is_telling(end);
+static lb_status explain_failure(const lbi_bracket *b) {
+    const lbi_probe *end = b->below, *bar = obstacle(b);
+    bool at_end = end && end->index == b->domain.grid.last && lbi_probe_is_conclusive(b, end);
     if (at_end && !end->result)
         return LBI_FAIL(LB_ERR_NO_ANSWER, "no %s meets the target of %g: even at %.15g, %s",
-                        name_of(h), h->outlook.target, end->value, end->reason);
+                        name_of(b), b->domain.target, end->value, end->reason);
     if (at_end)
-        return LBI_FAIL(
-            LB_ERR_NO_ANSWER, "no %s %s the target of %g: even at %.15g the %s is %.4g; %s",
-            name_of(h), end->gap > 3 * end->noise ? "meets" : "was shown to meet",
-            h->outlook.target, end->value, measure_of(h), end->result->value, remedy(h));
+        return LBI_FAIL(LB_ERR_NO_ANSWER,
+                        "no %s %s the target of %g: even at %.15g the %s is %.4g; %s", name_of(b),
+                        !(end->gap <= 3 * end->noise) ? "meets" : "was shown to meet",
+                        b->domain.target, end->value, measure_of(b), end->result->value,
+                        lbi_family_remedy(b->domain.family));
     if (!bar)
         return LBI_FAIL(LB_ERR_NO_ANSWER,
                         "no %s was shown to meet the target of %g in %zu tries; allow more time",
-                        name_of(h), h->outlook.target, h->evaluations);
+                        name_of(b), b->domain.target, b->evaluations);
     return LBI_FAIL(bar->result ? LB_ERR_NO_ANSWER : bar->status,
-                    "no %s could be shown to meet the target of %g; at %.15g, %s", name_of(h),
-                    h->outlook.target, bar->value, complaint(bar));
+                    "no %s could be shown to meet the target of %g; at %.15g, %s", name_of(b),
+                    b->domain.target, bar->value, complaint(bar));
 }
 
 LBI_PRINTF(2) static void say(lb_sizing *sizing, const char *format, ...) {
@@ -68,98 +65,111 @@ LBI_PRINTF(2) static void say(lb_sizing *sizing, const char *format, ...) {
     va_end(arguments);
 }
 
-static bool is_proven_best(const lbi_hunt *h) {
-    return h->above->rung == h->outlook.grid.first ||
-           (!h->cut_short && h->below && lbi_probe_is_telling(h->below));
+static bool is_proven_best(const lbi_bracket *b) {
+    return b->above->index == b->domain.grid.first ||
+           (!b->cut_short && b->below && lbi_probe_is_conclusive(b, b->below));
 }
 
-static void explain(const lbi_hunt *h, lb_sizing *sizing) {
-    const lbi_probe *found = h->above, *next = h->below;
+static void explain(const lbi_bracket *b, lb_sizing *sizing) {
+    const lbi_probe *found = b->above, *next = b->below;
     const lb_result *result = found->result;
-    const char *best = h->outlook.grid.sign > 0 ? "smallest" : "largest";
-    say(sizing, "%.15g is the %s %s ", found->value, best, name_of(h));
+    const char *best = b->domain.grid.sign > 0 ? "smallest" : "largest";
+    if (lb_sizing_is_wide(sizing))
+        say(sizing, "The %s %s lies between %.15g and %.15g. ", best, name_of(b),
+            lbi_min(sizing->boldest, sizing->value), lbi_max(sizing->boldest, sizing->value));
+    say(sizing, "%.15g is the %s %s ", found->value, best, name_of(b));
     if (lbi_is_simulated(result))
-        say(sizing, "shown to have a %s of at most %g, with %g%% confidence.", measure_of(h),
-            h->outlook.target, 100 * result->details[LB_DETAIL_CONFIDENCE]);
+        say(sizing, "shown to have a %s of at most %g, with %g%% confidence.", measure_of(b),
+            b->domain.target, 100 * result->details[LB_DETAIL_CONFIDENCE]);
     else
-        say(sizing, "%swith a %s of at most %g%s.", is_proven_best(h) ? "" : "found ",
-            measure_of(h), h->outlook.target,
+        say(sizing, "%swith a %s of at most %g%s.", is_proven_best(b) ? "" : "found ",
+            measure_of(b), b->domain.target,
             result->kind == LB_KIND_APPROXIMATION ? ", if the approximation holds" : "");
-    if (!next && is_proven_best(h))
+    if (!next && is_proven_best(b))
         say(sizing, " It is the %s that there is.", best);
-    else if (next && (!next->result || !lbi_probe_is_telling(next)))
+    else if (next && (!next->result || !lbi_probe_is_conclusive(b, next)))
         say(sizing, " At %.15g, %s.", next->value, complaint(next));
-    else if (next && !h->cut_short && found->rung - next->rung > 1)
+    else if (next && !b->cut_short && found->index - next->index > 1)
         say(sizing, " The simulation cannot tell closer values than %.15g and %.15g apart.",
-            next->value, found->value);
-    else if (next && !h->outlook.grid.whole)
+            sizing->boldest, found->value);
+    else if (next && !b->cut_short && !b->domain.grid.whole)
         say(sizing, " It was sought to %d digits.", LB_SIZING_DIGITS);
 }
 
-static void warn(const lbi_hunt *h, lb_result *result) {
-    if (!is_proven_best(h))
-        lbi_result_warn(result, LB_WARN_NOT_CONVERGED,
-                        "a %s %s may meet the target too, as %s; allow more time, or use another "
-                        "method",
-                        h->outlook.grid.sign > 0 ? "smaller" : "larger", name_of(h),
-                        h->cut_short ? "the search was cut short"
+static void warn(const lbi_bracket *b, lb_sizing *sizing) {
+    if (!is_proven_best(b))
+        lbi_result_warn(sizing->result, LB_WARN_NOT_CONVERGED,
+                        "a %s %s, %s to %.15g, may meet the target too, as %s; allow more time, or "
+                        "use another method",
+                        b->domain.grid.sign > 0 ? "smaller" : "larger", name_of(b),
+                        b->domain.grid.sign > 0 ? "down" : "up", sizing->boldest,
+                        b->cut_short ? "the search was cut short"
                                      : "the neighbour has no sound answer");
 }
 
-static lb_status find_boldest(const lbi_hunt *h, double *boldest) {
-    const lbi_probe *next = h->below;
-    const lbi_grid *grid = &h->outlook.grid;
-    *boldest = lbi_grid_value(grid, grid->first);
-    if (!next || !lbi_probe_is_telling(next))
-        return LB_OK;
-    double slack =
-        lbi_probe_is_simulated(next) ? h->outlook.log_target - next->result->log_low : -1;
-    lbi_trend trend;
-    LBI_TRY(lbi_hunt_trend(h, &trend));
-    if (slack < 0)
-        *boldest = lbi_grid_value(grid, next->rung + 1);
-    else if (isfinite(trend.run))
-        *boldest =
-            lbi_grid_value(grid, lbi_grid_rung(grid, next->value - grid->sign * slack * trend.run));
+static bool surely_misses(const lbi_bracket *b, const lbi_probe *p) {
+    return p->side == LBI_BELOW && lbi_probe_is_conclusive(b, p) &&
+           (!lbi_probe_is_simulated(p) || p->result->log_low > b->domain.log_target ||
+            b->domain.target == 0);
+}
+
+/* Past every sure miss, and where the secant is near, past the lower end of its interval. */
+static lb_status find_boldest(const lbi_bracket *b, double *boldest) {
+    const lbi_grid *grid = &b->domain.grid;
+    int64_t index = grid->first, found = b->above->index;
+    for (const lbi_probe *p = b->probes; p < b->probes + b->count; p++)
+        index = surely_misses(b, p) && p->index >= index ? p->index + 1 : index;
+    lbi_secant secant;
+    LBI_TRY(lbi_secant_of(b, &secant));
+    const lbi_probe *near = secant.anchor;
+    if (isfinite(secant.run) && lbi_probe_is_simulated(near) && lbi_probe_is_conclusive(b, near) &&
+        fabs(near->gap) < 2 * LBI_CLEAR_ERRORS * near->noise) {
+        double gap = near->result->log_low - b->domain.log_target;
+        int64_t crossing = lbi_grid_index(grid, near->value + grid->sign * gap * secant.run);
+        index = crossing > index ? crossing : index;
+    }
+    *boldest = lbi_grid_value(grid, index < found ? index : found);
     return LB_OK;
 }
 
-static lb_status conclude(lbi_hunt *h, lb_sizing **out) {
+static lb_status conclude(lbi_bracket *b, lb_sizing **out) {
     double boldest;
-    if (!h->above || !h->above->result)
-        return explain_failure(h);
-    if (h->outlook.open_ended && h->above->rung == h->outlook.grid.first)
+    if (!b->above || !b->above->result)
+        return explain_failure(b);
+    if (b->domain.open_ended && b->above->index == b->domain.grid.first)
         return LBI_FAIL(LB_ERR_NO_ANSWER,
                         "the target of %g sets no limit on the %s: even at %.15g the %s is only "
                         "%.4g; lower the target or the level",
-                        h->outlook.target, name_of(h), h->above->value, measure_of(h),
-                        h->above->result->value);
-    LBI_TRY(find_boldest(h, &boldest));
+                        b->domain.target, name_of(b), b->above->value, measure_of(b),
+                        b->above->result->value);
+    LBI_TRY(find_boldest(b, &boldest));
     lb_sizing *sizing = malloc(sizeof *sizing);
     if (!sizing)
         return LBI_NO_MEMORY();
-    *sizing = (lb_sizing){.value = h->above->value,
-                          .neighbour = h->below ? h->below->value : NAN,
+    *sizing = (lb_sizing){.value = b->above->value,
+                          .neighbour = b->below ? b->below->value : NAN,
                           .boldest = boldest,
-                          .result = h->above->result,
-                          .neighbour_result = h->below ? h->below->result : NULL,
-                          .evaluations = h->evaluations};
-    explain(h, sizing);
-    warn(h, sizing->result);
-    h->above->result = NULL;
-    if (h->below)
-        h->below->result = NULL;
+                          .is_settled = is_proven_best(b),
+                          .result = b->above->result,
+                          .neighbour_result = b->below ? b->below->result : NULL,
+                          .evaluations = b->evaluations};
+    explain(b, sizing);
+    warn(b, sizing);
+    b->above->result = NULL;
+    if (b->below)
+        b->below->result = NULL;
     *out = sizing;
     return LB_OK;
 }
 
 lb_status lbi_size(lbi_inquiry *inquiry, const lbi_family *family, double target, lb_sizing **out) {
-    lbi_hunt hunt = {.inquiry = inquiry};
-    LBI_TRY(lbi_outlook_init(&hunt.outlook, family, target));
-    lb_status status = lbi_hunt_run(&hunt);
+    lbi_bracket bracket;
+    lb_status status = lbi_bracket_init(&bracket, inquiry, family, target);
     if (status == LB_OK)
-        status = conclude(&hunt, out);
-    lbi_hunt_free(&hunt);
+        status = lbi_narrow_bracket(&bracket);
+    if (status == LB_OK)
+        status = conclude(&bracket, out);
+    lbi_bracket_free(&bracket);
     return status;
 }
 
@@ -183,6 +193,13 @@ lb_status lb_solver_size_tail(const lb_solver *solver, const lb_model *model, lb
     return size(solver, (lbi_family){model, question, field, source}, target, out);
 }
 
+lb_status lb_solver_size_delay(const lb_solver *solver, const lb_model *model, lb_field field,
+                               size_t source, double seconds, double target, lb_sizing **out) {
+    LBI_HOLD_FENV();
+    lbi_question question = {LBI_DELAY_TAIL, field == LB_FIELD_LEVEL ? 0 : seconds};
+    return size(solver, (lbi_family){model, question, field, source}, target, out);
+}
+
 void lb_sizing_free(lb_sizing *sizing) {
     if (!sizing)
         return;
@@ -193,6 +210,16 @@ void lb_sizing_free(lb_sizing *sizing) {
 
 double lb_sizing_value(const lb_sizing *sizing) {
     return sizing ? sizing->value : NAN;
+}
+
+double lb_sizing_boldest(const lb_sizing *sizing) {
+    return sizing ? sizing->boldest : NAN;
+}
+
+int32_t lb_sizing_is_wide(const lb_sizing *sizing) {
+    LBI_HOLD_FENV();
+    return sizing && !sizing->is_settled &&
+           fabs(sizing->value - sizing->boldest) > WIDE * lbi_min(sizing->value, sizing->boldest);
 }
 
 const lb_result *lb_sizing_result(const lb_sizing *sizing) {

@@ -7,7 +7,8 @@
 
 struct lb_sizing {
     double value, neighbour;
-    double boldest; /* The furthest value that the simulated intervals leave possible. */
+    double boldest;  /* The furthest value that the simulated intervals leave possible. */
+    bool is_settled; /* The search ended by itself, beside a conclusive miss. */
     lb_result *result, *neighbour_result;
     size_t evaluations;
     char explanation[LBI_ERROR_LENGTH];

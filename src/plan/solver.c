@@ -17,8 +17,11 @@ lb_status lb_solver_new(lb_solver **out) {
     LBI_CLEAR(out);
     lb_sim *sim;
     LBI_TRY(lb_sim_new(&sim));
-    lb_solver defaults = {
-        .method = LB_METHOD_AUTO, .max_seconds = 60, .max_bytes = 0x1p31, .sim = *sim};
+    lb_solver defaults = {.method = LB_METHOD_AUTO,
+                          .max_seconds = 60,
+                          .max_bytes = 0x1p31,
+                          .time_limit = INFINITY,
+                          .sim = *sim};
     lb_sim_free(sim);
     return lb_solver_new_copy(out, &defaults);
 }
@@ -66,4 +69,42 @@ lb_status lb_solver_set_progress(lb_solver *solver, lb_progress_fn progress, voi
     solver->progress = progress;
     solver->user = user;
     return LB_OK;
+}
+
+lb_status lb_solver_set_time_limit(lb_solver *solver, double seconds) {
+    LBI_HOLD_FENV();
+    LBI_REQUIRE(solver);
+    if (!(seconds > 0))
+        return LBI_FAIL(LB_ERR_INVALID, "time_limit is %.15g; give a time above 0", seconds);
+    solver->time_limit = seconds;
+    return LB_OK;
+}
+
+lb_method lb_solver_method(const lb_solver *solver) {
+    return solver ? solver->method : LB_METHOD_AUTO;
+}
+
+double lb_solver_max_seconds(const lb_solver *solver) {
+    return solver ? solver->max_seconds : NAN;
+}
+
+double lb_solver_time_limit(const lb_solver *solver) {
+    return solver ? solver->time_limit : NAN;
+}
+
+int64_t lb_solver_max_bytes(const lb_solver *solver) {
+    LBI_HOLD_FENV();
+    if (!solver || isinf(solver->max_bytes))
+        return 0;
+    return solver->max_bytes < 0x1p63 ? (int64_t)solver->max_bytes : INT64_MAX;
+}
+
+const lb_sim *lb_solver_sim(const lb_solver *solver) {
+    return solver ? &solver->sim : NULL;
+}
+
+lb_progress_fn lb_solver_progress(const lb_solver *solver, void **user) {
+    if (user)
+        *user = solver ? solver->user : NULL;
+    return solver ? solver->progress : NULL;
 }

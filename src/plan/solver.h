@@ -9,7 +9,8 @@
 
 struct lb_solver {
     lb_method method;
-    double max_seconds, max_bytes;
+    double max_seconds, max_bytes; /* Of one exact solution, as expected. */
+    double time_limit;
     lb_sim sim;
     lb_progress_fn progress;
     void *user;
@@ -19,6 +20,8 @@ struct lb_solver {
 typedef struct {
     const lb_solver *solver;
     double seconds_left; /* For simulating. */
+    double deadline;     /* Of the whole call, on the clock of lbi_now(). */
+    bool timed_out;      /* A step was cancelled for that. */
     lbi_watch caller, step;
     double from, to, shown; /* The step's part of the whole call, and the progress last shown. */
     bool shows_estimates;   /* Whether a step's running estimate is that of the whole call. */
@@ -48,7 +51,14 @@ lbi_effort lbi_inquiry_effort(const lbi_inquiry *inquiry, double share);
  * `seconds_left` afterwards. */
 lb_status lbi_inquiry_sim(lbi_inquiry *inquiry, lbi_effort effort, lb_sim *out);
 
+/* For simulating, under both limits; and that as a share of all there was. */
+double lbi_inquiry_seconds_left(const lbi_inquiry *inquiry);
+double lbi_inquiry_share_left(const lbi_inquiry *inquiry);
+
 bool lbi_inquiry_is_late(const lbi_inquiry *inquiry);
+
+/* Pass every method's status through it: a step that the deadline cancelled has NO_ANSWER. */
+lb_status lbi_inquiry_outcome(lbi_inquiry *inquiry, lb_status status);
 
 /* Whether a failure is about the machine or the caller, so that nothing else is worth trying. */
 static inline bool lbi_is_fatal(lb_status status) {

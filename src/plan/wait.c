@@ -2,7 +2,8 @@
 #include "plan/answer.h"
 #include "queue/link.h"
 
-#define LEAST_BLOCKS 16.0
+#define LEAST_BLOCKS 16.0 /* For the loss, where the mean took none. */
+#define MEAN_SHARE 0.7    /* Of the time; the rest is for the loss. */
 
 static const lbi_question mean_question = {LBI_MEAN, 0};
 
@@ -58,7 +59,7 @@ static lb_status turn_to_wait(lbi_inquiry *inquiry, const lb_model *model, lb_re
     effort.run = 1;
     effort.rough = true;
     lb_result *loss;
-    LBI_TRY(lbi_inquiry_step(inquiry, 0.7, 1));
+    LBI_TRY(lbi_inquiry_step(inquiry, MEAN_SHARE, 1));
     LBI_TRY(lbi_answer(inquiry, model, (lbi_question){LBI_LOSS, 0}, effort, &loss));
     lb_status status = apply_loss(model, loss, mean);
     lb_result_free(loss);
@@ -71,8 +72,12 @@ lb_status lb_solver_mean_wait(const lb_solver *solver, const lb_model *model, lb
     lbi_inquiry inquiry;
     lb_result *result;
     LBI_TRY(lbi_inquiry_begin(&inquiry, solver, model, mean_question));
-    LBI_TRY(lbi_inquiry_step(&inquiry, 0, 0.7));
-    LBI_TRY(lbi_answer(&inquiry, model, mean_question, lbi_inquiry_effort(&inquiry, 0.7), &result));
+    if (lbi_queue_traffic(model->queue) == LBI_PACKETS) /* They are timed one by one. */
+        return lbi_answer(&inquiry, model, (lbi_question){LBI_WAIT, 0},
+                          lbi_inquiry_effort(&inquiry, 1), out);
+    LBI_TRY(lbi_inquiry_step(&inquiry, 0, MEAN_SHARE));
+    LBI_TRY(lbi_answer(&inquiry, model, mean_question, lbi_inquiry_effort(&inquiry, MEAN_SHARE),
+                       &result));
     lb_status status = turn_to_wait(&inquiry, model, result);
     if (status != LB_OK) {
         lb_result_free(result);

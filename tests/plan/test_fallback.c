@@ -99,10 +99,10 @@ static void expect(lb_method method, const char *words) {
         AGREES(result, birth_death_loss(4));
 }
 
-START_TEST(a_slow_solution_gives_way_to_as_much_simulation) {
+START_TEST(a_slow_solution_gives_way_to_a_quick_trial) {
     cue.exact_seconds = 5;
     expect(LB_METHOD_TWIST, "would take about 5 s");
-    ck_assert_int_eq(cue.blocks_given, 5000);
+    ck_assert_int_eq(cue.blocks_given, 625);
 }
 END_TEST
 
@@ -181,7 +181,7 @@ END_TEST
 
 void add_tests(TCase *tests) {
     tcase_add_checked_fixture(tests, set_up, clean_up);
-    tcase_add_test(tests, a_slow_solution_gives_way_to_as_much_simulation);
+    tcase_add_test(tests, a_slow_solution_gives_way_to_a_quick_trial);
     tcase_add_loop_test(tests, a_weak_simulation_gives_way_to_a_slow_solution, 0, 4);
     tcase_add_test(tests, but_not_past_the_limits);
     tcase_add_loop_test(tests, a_numerical_failure_leads_to_simulation, 0, 2);

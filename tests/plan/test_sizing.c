@@ -159,12 +159,14 @@ END_TEST
 
 START_TEST(senseless_questions_are_refused) {
     use(solver_for(LB_METHOD_AUTO), birth_death(LB_UNBOUNDED));
-    FAILS(size(LB_FIELD_CAPACITY, LOSS, 0), LB_ERR_INVALID, "target is 0");
+    FAILS(size(LB_FIELD_CAPACITY, LOSS, -0.5), LB_ERR_INVALID, "target is -0.5");
+    FAILS(size(LB_FIELD_CAPACITY, LOSS, 0), LB_ERR_NO_ANSWER, "can fill any queue");
     FAILS(size(LB_FIELD_CAPACITY, LOSS, NAN), LB_ERR_INVALID, "target is");
     FAILS(size(LB_FIELD_CAPACITY, 3, 0.1), LB_ERR_INVALID, "only raises the tail");
     FAILS(size(LB_FIELD_SERVICE, LOSS, 0.1), LB_ERR_INVALID, "loses nothing");
     FAILS(size(LB_FIELD_LEVEL, LOSS, 0.1), LB_ERR_INVALID, "has no level");
-    FAILS(size(LB_FIELD_LEAK, LOSS, 0.1), LB_ERR_INVALID, "vary its capacity, service, count");
+    FAILS(size(LB_FIELD_LEAK, LOSS, 0.1), LB_ERR_INVALID,
+          "vary its capacity, service, rate, count");
     FAILS(size((lb_field)77, LOSS, 0.1), LB_ERR_INVALID, "field is 77");
     use(solver_for(LB_METHOD_CDE), two_classes(0));
     FAILS(size(LB_FIELD_COUNT, LOSS, 0.1), LB_ERR_UNSUPPORTED, "priority");
@@ -277,7 +279,7 @@ START_TEST(fields_are_read_and_varied) {
     }
     lb_model *varied;
     use(NULL, shaped(3, 0, 5));
-    FAILS(lb_model_new_varied(&varied, model, LB_FIELD_CAPACITY, 0, 0), LB_ERR_INVALID, "nothing");
+    FAILS(lb_model_new_varied(&varied, model, LB_FIELD_CAPACITY, 0, 0), LB_ERR_INVALID, "from 1");
     FAILS(lb_model_new_varied(&varied, model, LB_FIELD_COUNT, 0, 0), LB_ERR_INVALID, "no traffic");
     FAILS(lb_model_new_varied(&varied, model, LB_FIELD_LEVEL, 0, 0), LB_ERR_INVALID, "no part");
     use(NULL, fluid_of(3, 0, 0));
