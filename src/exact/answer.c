@@ -31,9 +31,10 @@ static lb_status is_out_of_reach(const inquiry *q, bool *never) {
     *never = q->question.measure == LBI_TAIL && level >= (double)s->top;
     if (*never || q->question.measure == LBI_MEAN)
         return LB_OK;
-    int64_t room = s->lanes[0].capacity - s->bucket.drain;
+    double served = lbi_min(lbi_mean_service(s), (double)s->bucket.drain);
+    double room = (double)s->lanes[0].capacity - ceil(served);
     return lbi_never_exceeds(s->lanes[0].groups, s->lanes[0].count, (double)s->increment,
-                             (double)s->bucket.drain, lbi_min(level, (double)room), never);
+                             served, lbi_min(level, room), never);
 }
 
 static lb_status choose_route(inquiry *q, double max_bytes) {

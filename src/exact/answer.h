@@ -15,7 +15,7 @@ typedef struct {
 } lbi_cost;
 
 typedef struct {
-    double max_seconds, max_bytes; /* Past either, the answer is TOO_LARGE at once. */
+    double max_seconds, max_bytes; /* TOO_LARGE: at once if foreseen, else when the time is up. */
     lbi_watch *watch;
 } lbi_limits;
 

@@ -3,7 +3,7 @@
 #include "exact/problem.h"
 
 static int64_t capacity_at(const lb_model *model, const lbi_shape *lanes, int64_t size) {
-    return model->queue->type == LB_QUEUE_BUCKET ? size / lanes->unit + lanes->increment : size;
+    return model->queue->ops->bucket_limit(size) / lanes->unit + lanes->increment;
 }
 
 /* The lanes of the model, with the service as it is, however small the model's own size. */
@@ -23,7 +23,7 @@ static lb_status sweep_sizes(lbi_work *work, lbi_shape *shape, int64_t *tops, si
     shape->lanes[0].capacity = tops[count - 1];
     LBI_TRY(lbi_shape_settle(shape, 0));
     for (size_t k = 0; k < count; k++) {
-        tops[k] -= shape->service;
+        tops[k] -= shape->lanes[0].least_service;
         log_rates[k] = -INFINITY;
     }
     if (shape->top == 0)
@@ -66,14 +66,13 @@ static lb_status trace_curve(lbi_work *work, const lb_model *model, const int64_
 
 lb_status lbi_chain_loss_curve(const lb_model *model, const int64_t *sizes, size_t count,
                                lbi_limits limits, double *log_losses) {
-    lb_queue_type type = model->queue->type;
-    if (type != LB_QUEUE_BUFFER && type != LB_QUEUE_BUCKET)
+    if (!lbi_is_bucket(model->queue))
         return LBI_FAIL(LB_ERR_UNSUPPORTED,
                         "queue has type %s, which needs a solution for each size; ask for them one "
                         "by one",
-                        lb_queue_type_name(type));
+                        lbi_queue_name(model->queue));
     for (size_t k = 0; k < count; k++)
-        LBI_TRY(lbi_check_integer("a size", sizes[k], k ? sizes[k - 1] : type == LB_QUEUE_BUFFER,
+        LBI_TRY(lbi_check_integer("a size", sizes[k], k ? sizes[k - 1] : -model->queue->ops->bucket_limit(0),
                                   LB_MAX_CAPACITY));
     lbi_work work = {.limits = limits};
     lb_status status = trace_curve(&work, model, sizes, count, log_losses);

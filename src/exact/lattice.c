@@ -5,7 +5,8 @@
 
 enum { HOT_LOST, HOT_ADMITTED, HOT_COLUMNS };
 
-/* A phase is, from its least part to its greatest: the sources, the contents, the mark. */
+/* A phase is, from its least part to its greatest: the sources, the place in the service's cycle,
+ * the contents, the mark. */
 static void read_contents(const lbi_lattice *walk, size_t phase, int64_t *contents) {
     int64_t rest = (int64_t)(phase % walk->unmarked / walk->sources);
     for (size_t c = 0; c < walk->shape->lane_count; c++) {
@@ -41,7 +42,10 @@ static lb_status add_step(lbi_work *work, lbi_lattice *walk, const lbi_sparse_db
                           size_t from, const size_t *picks) {
     const lbi_shape *shape = walk->shape;
     int64_t cells[LB_MAX_CLASSES] = {0}, contents[LB_MAX_CLASSES], lost[LB_MAX_CLASSES];
-    size_t sources = 0, hot = shape->lane_count - 1;
+    size_t cycle = (size_t)shape->cycle, hot = shape->lane_count - 1;
+    /* The place counts the shortfall that is owed, in parts of a cell. */
+    size_t owed = from % walk->sources / (walk->sources / cycle) + (size_t)shape->shortfall;
+    size_t sources = owed % cycle;
     lbi_step step = {.from = (uint32_t)from, .p = LBI_XONE};
     for (size_t c = shape->lane_count; c-- > 0;) {
         const lbi_step *pick = &lanes[c].steps[picks[c]];
@@ -50,7 +54,7 @@ static lb_status add_step(lbi_work *work, lbi_lattice *walk, const lbi_sparse_db
         cells[c] = c == shape->level ? 0 : pick->cells;
     }
     read_contents(walk, from, contents);
-    int64_t service = step_others(shape, shape->service, cells, contents, lost);
+    int64_t service = step_others(shape, shape->service - (owed >= cycle), cells, contents, lost);
     step.cells = lanes[shape->level].steps[picks[shape->level]].cells;
     step.taken = service < shape->bucket.drain ? (int32_t)(shape->bucket.drain - service) : 0;
     bool marked = from >= walk->unmarked || (shape->episodes && lost[hot] > 0);
@@ -67,7 +71,7 @@ static lb_status add_row(lbi_work *work, lbi_lattice *walk, const lbi_sparse_dbm
                          size_t from) {
     size_t count = walk->shape->lane_count, phases[LB_MAX_CLASSES], picks[LB_MAX_CLASSES];
     size_t rest = from % walk->sources;
-    lbi_xreal law = LBI_XONE;
+    lbi_xreal law = lbi_x(1 / (double)walk->shape->cycle);
     for (size_t c = 0; c < count; rest /= lanes[c++].phases) {
         phases[c] = rest % lanes[c].phases;
         picks[c] = lanes[c].rows[phases[c]].first;
@@ -116,7 +120,7 @@ static lb_status tabulate_cells(lbi_work *work, lbi_lattice *walk) {
 }
 
 lb_status lbi_lattice_new(lbi_work *work, const lbi_shape *shape, lbi_lattice *walk) {
-    *walk = (lbi_lattice){.shape = shape, .sources = 1, .unmarked = 1};
+    *walk = (lbi_lattice){.shape = shape, .sources = (size_t)shape->cycle, .unmarked = (size_t)shape->cycle};
     lbi_sparse_dbmap *lanes;
     LBI_ALLOC(&work->arena, lanes, shape->lane_count);
     for (size_t c = 0; c < shape->lane_count; c++) {
@@ -125,7 +129,7 @@ lb_status lbi_lattice_new(lbi_work *work, const lbi_shape *shape, lbi_lattice *w
         walk->sources *= lanes[c].phases;
         walk->unmarked *= lanes[c].phases * (size_t)lbi_lane_contents(shape, c);
     }
-    if (shape->lane_count == 1 && !shape->episodes)
+    if (shape->lane_count == 1 && !shape->episodes && shape->cycle == 1)
         walk->moves = lanes[0];
     else
         LBI_TRY(join_lanes(work, walk, lanes));

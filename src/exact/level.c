@@ -36,16 +36,16 @@ static double rarity_of(const lbi_shape *shape) {
 static lb_status tail_scale(const lbi_shape *shape, size_t lane, double *scale) {
     double rate = 1.0 / UNKNOWN_SCALE;
     lb_status status = lbi_decay_rate(shape->lanes[0].groups, groups_through(shape, lane),
-                                      (double)shape->increment, (double)shape->service, &rate);
+                                      (double)shape->increment, lbi_mean_service(shape), &rate);
     *scale = lbi_min(1 / rate, 1e15);
     return status == LB_ERR_NO_ANSWER ? LB_OK : status;
 }
 
 static lb_status size_lanes(lbi_shape *shape) {
     double rarity = rarity_of(shape), increment = (double)shape->increment;
-    int64_t service = shape->service;
+    int64_t service = shape->service - (shape->shortfall > 0);
     for (lbi_lane *lane = shape->lanes; lane < shape->lanes + shape->lane_count; lane++) {
-        lbi_demand demand = {(double)least(shape->service, lane->capacity) / increment,
+        lbi_demand demand = {lbi_min(lbi_mean_service(shape), (double)lane->capacity) / increment,
                              (double)lane->capacity / increment, rarity};
         LBI_TRY(lbi_reach_of(lane->groups, lane->count, demand, &lane->reach));
         lbi_size_traffic(lane);
@@ -67,7 +67,7 @@ static void set_level(lbi_shape *shape, size_t level) {
     bool hot = lbi_level_is_hot(shape);
     int64_t drain = hot ? least(shape->service, lane->capacity) : shape->service;
     shape->bucket = (lbi_bucket){lane->capacity - shape->increment, shape->increment, drain};
-    double phases = shape->steps = shape->episodes ? 2 : 1;
+    double phases = shape->steps = (double)shape->cycle * (shape->episodes ? 2 : 1);
     for (size_t c = 0; c < shape->lane_count; c++) {
         phases *= shape->lanes[c].phases * (double)lbi_lane_contents(shape, c);
         shape->steps *= shape->lanes[c].steps * (double)lbi_lane_contents(shape, c);

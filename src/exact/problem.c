@@ -42,7 +42,7 @@ static lb_status admitted_by(lbi_work *work, const lbi_shape *lanes, size_t lane
 }
 
 lb_status lbi_check_lanes(lbi_work *work, const lbi_shape *lanes) {
-    double rate = 0, served = (double)lanes->service / (double)lanes->increment;
+    double rate = 0, served = lbi_mean_service(lanes) / (double)lanes->increment;
     size_t known = 0; /* The lanes whose losses `rate` leaves out. */
     for (size_t c = 0; c < lanes->lane_count; c++) {
         rate += lanes->lanes[c].rate;

@@ -21,13 +21,14 @@ static void set_bucket(lbi_shape *shape, lbi_bucket bucket) {
 }
 
 lb_status lbi_shape_of(const lb_model *model, bool episodes, lbi_arena *arena, lbi_shape *shape) {
-    lb_queue_type type = model->queue->type;
-    if (type != LB_QUEUE_BUFFER && type != LB_QUEUE_BUCKET && type != LB_QUEUE_PRIORITY)
+    if (!lbi_is_slotted_server(model->queue))
         return LBI_FAIL(LB_ERR_UNSUPPORTED,
                         "queue has type %s, which has no exact solution here; use the simulator",
-                        lb_queue_type_name(type));
+                        lbi_queue_name(model->queue));
     const lbi_node *node = lbi_hot_node(model);
-    *shape = (lbi_shape){.service = node->cells, .increment = 1, .unit = 1, .episodes = episodes};
+    int64_t service = (node->cells + node->slots - 1) / node->slots;
+    *shape = (lbi_shape){.service = service, .increment = 1, .unit = 1, .cycle = node->slots,
+                         .shortfall = service * node->slots - node->cells, .episodes = episodes};
     lbi_group *next;
     LBI_ALLOC(arena, next, model->group_count);
     for (size_t c = 0; c <= model->hot_class; c++) {
@@ -48,7 +49,7 @@ lb_status lbi_shape_of(const lb_model *model, bool episodes, lbi_arena *arena, l
             shape->lanes[shape->lane_count - 2].capacity == LBI_ENDLESS)
             lbi_shape_merge_last(shape);
     }
-    if (type != LB_QUEUE_PRIORITY)
+    if (lbi_is_bucket(model->queue) && node->slots == 1)
         set_bucket(shape, lbi_bucket_of(model->queue));
     return LB_OK;
 }

@@ -1,7 +1,7 @@
 /* The form and size of a model's chain, known before anything is built.
  *
- * The content of one class is the level. The phase holds all else: the sources, the contents of the
- * other classes and, for episodes, whether this busy period has lost a cell. */
+ * The content of one class is the level. The phase holds all else: the sources, the place in the
+ * cycle of a service that is a ratio, the contents of the other classes and, for episodes, whether this busy period has lost a cell. */
 #ifndef LBI_SHAPE_H
 #define LBI_SHAPE_H
 
@@ -29,6 +29,8 @@ typedef struct {
     lbi_lane lanes[LB_MAX_CLASSES]; /* The last is the one asked about. */
     size_t lane_count, level;
     int64_t service, increment, unit; /* Levels count content in this unit. */
+    /* In `shortfall` of every `cycle` slots, evenly spread, the service is one less. */
+    int64_t cycle, shortfall;
     bool episodes;
     /* The rest follow from the above, by lbi_shape_settle(). */
     lbi_bucket bucket; /* The rule of the level. */
@@ -45,6 +47,10 @@ lb_status lbi_shape_of(const lb_model *model, bool episodes, lbi_arena *arena, l
 void lbi_shape_merge_last(lbi_shape *shape);
 
 size_t lbi_shape_endless_lanes(const lbi_shape *shape);
+
+static inline double lbi_mean_service(const lbi_shape *shape) {
+    return ((double)shape->service * (double)shape->cycle - (double)shape->shortfall) / (double)shape->cycle;
+}
 
 static inline bool lbi_level_is_hot(const lbi_shape *shape) {
     return shape->level + 1 == shape->lane_count;

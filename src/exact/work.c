@@ -4,7 +4,6 @@
 #include <stdlib.h>
 
 #define POLL_SECONDS 2e-4
-#define OVERRUN 4 /* How far past its limit a solution may run before it gives up. */
 #define LINE 64
 
 #if defined(FE_UNDERFLOW) && defined(FE_OVERFLOW)
@@ -35,9 +34,11 @@ static lb_status check_range(lbi_work *work) {
 lb_status lbi_work_poll(lbi_work *work) {
     work->next_poll = work->spent + POLL_SECONDS;
     LBI_TRY(check_range(work));
-    if (work->spent > OVERRUN * work->limits.max_seconds)
+    if (work->deadline == 0)
+        work->deadline = lbi_now() + work->limits.max_seconds;
+    if (lbi_now() > work->deadline)
         return LBI_FAIL(LB_ERR_TOO_LARGE,
-                        "the exact solution needs far more than its limit of %.3g s; raise the "
+                        "the exact solution ran past its limit of %.3g s; raise the "
                         "limit, or use the simulator",
                         work->limits.max_seconds);
     double fraction = work->spent / lbi_max(work->expected, 1.05 * work->spent + 1e-9);

@@ -14,6 +14,7 @@
 typedef struct {
     lbi_limits limits;
     double expected, spent, next_poll; /* Seconds, counted from the operations done. */
+    double deadline; /* On the clock of lbi_now(), from the first poll. */
     lbi_arena arena;
     bool plain;    /* Probabilities are held in doubles. */
     bool watched;  /* Some are, so the processor's flags matter. */

@@ -36,13 +36,14 @@ lb_status lbi_never_exceeds(const lbi_group *groups, size_t count, double increm
     lbi_arena arena = {0};
     double *best;
     LBI_ALLOC(&arena, best, 2 * phases);
-    /* Backlogs are whole numbers, and after T slots at most burst + slope T. */
+    /* After T slots a backlog is at most burst + slope T, and whole if the service is. */
+    double next = service == floor(service) ? floor(level) + 1 - 1e-6 : floor(level);
     for (int64_t slots = 1; (double)slots * edges < MOST_WORK; slots++) {
-        *never = burst + lbi_min(slope, 0) * (double)slots < floor(level) + 1 - 1e-6;
+        *never = burst + lbi_min(slope, 0) * (double)slots < next;
         double backlog = -service * (double)slots, *own = best;
         for (const lbi_group *g = groups; g < groups + count; own += 2 * g->source->phases, g++)
             backlog += increment * (double)g->count * extend(g->source, own);
-        if (*never || backlog > level)
+        if (*never || backlog > floor(level))
             break;
     }
     lbi_arena_free(&arena);

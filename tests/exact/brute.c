@@ -12,7 +12,7 @@ enum { MOST_SOURCES = 16, MOST_CLASSES = 4 };
 
 typedef struct {
     const lb_model *model;
-    size_t sources, classes, phases, states;
+    size_t sources, classes, phases, states; /* The service's cycle is the top of the phases. */
     const lbi_group *groups[MOST_SOURCES];
     lbi_kernel kernels[MOST_SOURCES];
     size_t sizes[MOST_CLASSES];
@@ -31,7 +31,7 @@ static size_t contents_of(const lb_model *model, size_t traffic_class) {
 }
 
 double brute_states(const lb_model *model) {
-    double states = 2;
+    double states = 2 * (double)model->queue->nodes->slots;
     for (size_t c = 0; c <= model->hot_class; c++)
         states *= (double)contents_of(model, c);
     for (const lbi_group *g = model->groups; g < model->groups + model->group_count; g++)
@@ -44,7 +44,10 @@ double brute_states(const lb_model *model) {
  * about last. The rule is applied cell by cell. */
 static void finish_slot(const chain *c, slot s) {
     const lb_queue *queue = c->model->queue;
-    int64_t service = queue->nodes[0].cells, lost = 0, content = 0;
+    int64_t place = (int64_t)(s.from % c->phases / s.scale), lost = 0, content = 0;
+    int64_t cells = queue->nodes->cells, slots = queue->nodes->slots;
+    int64_t service = (place + 1) * cells / slots - place * cells / slots;
+    s.phase += s.scale * (size_t)((place + 1) % slots);
     size_t rest = s.from / c->phases / 2, to = s.phase, scale = 2 * c->phases;
     for (size_t k = 0; k < c->classes; scale *= c->sizes[k], rest /= c->sizes[k++]) {
         int64_t limit = queue->nodes[0].capacities[k] - (queue->type != LB_QUEUE_BUCKET);
@@ -126,6 +129,7 @@ brute brute_solve(const lb_model *model) {
             c.groups[c.sources++] = g;
             c.phases *= g->source->phases;
         }
+    c.phases *= (size_t)model->queue->nodes->slots;
     for (size_t k = 0; k < c.classes; k++)
         c.sizes[k] = contents_of(model, k);
     size_t n = c.states = (size_t)brute_states(model);

@@ -22,9 +22,9 @@ static bool is_safely_down(const lbi_busy_period *c, int64_t height) {
 }
 
 /* The queue was empty if no stretch of the past brought more than was served (Loynes, 1962). */
-static bool look_back(lbi_busy_period *c, lbi_block *block, bool *was_empty) {
+static bool look_back(lbi_busy_period *c, int64_t height, lbi_block *block, bool *was_empty) {
     const lbi_passage *p = c->passage;
-    int64_t height = 0, cells;
+    int64_t cells;
     while (height <= 0 && height > -LBI_FAR && !is_safely_down(c, height)) {
         if (lbi_should_stop(&c->until_poll, c->sampler->words, block))
             return false;
@@ -49,7 +49,7 @@ static bool look_back(lbi_busy_period *c, lbi_block *block, bool *was_empty) {
 
 static bool descend(lbi_busy_period *c, int64_t height, lbi_block *block, lbi_monitor *monitor) {
     const lbi_passage *p = c->passage;
-    lbi_monitor_settle(monitor, height + p->drain);
+    lbi_monitor_settle(monitor, height + monitor->remainder + p->drain);
     while (height > 0) {
         int64_t cells;
         if (lbi_should_stop(&c->until_poll, c->sampler->words, block))
@@ -82,7 +82,7 @@ bool lbi_busy_period_finish(lbi_busy_period *c, const lbi_hit *hit, lbi_block *b
     bool was_empty = false;
     *monitor = c->empty;
     begin(c, hit->first, block);
-    if (!look_back(c, block, &was_empty))
+    if (!look_back(c, hit->lowering - c->empty.remainder, block, &was_empty))
         return false;
     begin(c, hit->last, block);
     return !was_empty || descend(c, hit->height, block, monitor);

@@ -111,7 +111,7 @@ static inline double overshoot_factor(lbi_crossings *f, int64_t overshoot) {
 }
 
 static inline double walk_factor(lbi_crossings *f, uint64_t rise) {
-    if (!f->passage->by_cell)
+    if (rise == 1)
         return f->scale;
     if (rise < CACHED && f->by_rise[rise] > 0)
         return f->scale * f->by_rise[rise];

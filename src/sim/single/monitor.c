@@ -1,5 +1,48 @@
 #include "sim/single/monitor.h"
 
+#include "core/logmath.h"
+
+#define LONGEST_CYCLE 0x1p31 /* The product of two places in it fits 63 bits. */
+#define HIGHEST 0x1p50        /* As far as a walk's heights go. */
+
+lb_status lbi_monitor_check(const lb_queue *queue, int64_t size, double level) {
+    const lbi_node *node = queue->nodes;
+    double cycle = (double)node->slots, cells = lbi_max(size == LB_UNBOUNDED ? 0 : (double)size, level);
+    if (cycle == 1 || (cycle <= LONGEST_CYCLE && cycle * (cells + 1) < HIGHEST))
+        return LB_OK;
+    return LBI_FAIL(LB_ERR_TOO_LARGE,
+                    "the service is %" PRId64 " cells in %" PRId64 " slots, too fine a ratio to "
+                    "simulate in a queue of %.6g cells; give it with fewer digits",
+                    node->cells, node->slots, cells);
+}
+
+lbi_monitor lbi_monitor_of(const lb_queue *queue, int64_t size, double level) {
+    int64_t limit = queue->ops->bucket_limit(size), room = limit + queue->increment;
+    int64_t cycle = queue->nodes->slots, drain = queue->nodes->cells;
+    if (drain / cycle >= room) {
+        drain = room;
+        cycle = 1;
+    }
+    lbi_bucket rule = {limit == LBI_ENDLESS ? limit : (limit + 1) * cycle - 1,
+                       queue->increment * cycle, drain};
+    return (lbi_monitor){rule, ((int64_t)level + 1) * cycle - 1, .remainder = cycle - 1};
+}
+
+/* The sum of floor((first + i step) / divisor) for i from 0 to count - 1, by Euclid's algorithm. */
+static double floor_sum(int64_t count, int64_t first, int64_t step, int64_t divisor) {
+    double sum = 0;
+    while (count) {
+        int64_t base = first / divisor, slope = step / divisor, rest = step % divisor;
+        sum += (double)count * ((double)base + (double)slope * (double)(count - 1) / 2);
+        int64_t end = first % divisor + rest * count;
+        count = end / divisor;
+        first = end % divisor;
+        step = divisor;
+        divisor = rest;
+    }
+    return sum;
+}
+
 static int64_t clamp(int64_t value, int64_t most) {
     return value < 0 ? 0 : value < most ? value : most;
 }
@@ -14,7 +57,7 @@ static void drift_freely(lbi_monitor *monitor, int64_t drift, int64_t slots) {
                     ? (monitor->level - lowest) / speed + 1
                     : slots;
     monitor->slots_above += slots - clamp(below, slots);
-    monitor->area += (double)slots * ((double)monitor->content + (double)drift + (double)end) / 2;
+    monitor->area += monitor->remainder ? floor_sum(slots, lowest, speed, monitor->remainder + 1) : (double)slots * ((double)monitor->content + (double)drift + (double)end) / 2;
     monitor->content = end;
     lbi_monitor_record(monitor, 0);
 }
@@ -27,13 +70,18 @@ void lbi_monitor_hold(lbi_monitor *monitor, int64_t cells, int64_t slots) {
         drift_freely(monitor, drift, free);
     /* At an end the content soon repeats itself, at once unless a cell adds more than 1. */
     for (slots -= free; slots > 0; slots--) {
+        int64_t cycle = monitor->remainder + 1;
+        if (drift < 0 && monitor->content < cycle && !monitor->is_lossy) {
+            monitor->content = (monitor->content + slots % cycle * (cycle + drift % cycle)) % cycle;
+            return;
+        }
         lbi_monitor before = *monitor;
         lbi_monitor_step(monitor, cells);
         if (monitor->content == before.content && monitor->is_lossy == before.is_lossy) {
             double repeats = (double)(slots - 1);
             monitor->lost += repeats * (monitor->lost - before.lost);
             monitor->episodes += repeats * (monitor->episodes - before.episodes);
-            monitor->area += repeats * (double)monitor->content;
+            monitor->area += repeats * (monitor->area - before.area);
             monitor->slots_above += monitor->content > monitor->level ? slots - 1 : 0;
             return;
         }

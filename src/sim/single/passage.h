@@ -16,6 +16,8 @@ typedef struct {
     size_t barrier_count;
     /* Count the passages of the walk lowered by 0, 1, 2, ...: one for each cell that is lost. */
     bool by_cell;
+    /* Otherwise the lowerings are 0 to offsets - 1: one for each place in the service's cycle. */
+    int64_t offsets;
     double decay; /* Per unit of height; 0 if there is no twist. */
 } lbi_passage;
 
@@ -25,7 +27,8 @@ enum { LBI_TWISTED, LBI_PLAIN, LBI_PLAIN_BACK, LBI_TWISTED_BACK, LBI_CYCLE_LAWS 
 typedef struct {
     int64_t height;
     double log_weight;
-    double log_lowerings;         /* By cell, the weight's further factor. */
+    double log_lowerings;         /* The weight's further factor. */
+    int64_t lowering;
     const uint32_t *first, *last; /* States of the sampler; `first` only if not by cell. */
 } lbi_hit;
 
@@ -44,8 +47,13 @@ typedef struct {
     void (*run_walks)(void *worker, lbi_block *block, lbi_hit_sink sink);
 } lbi_walker;
 
-/* By cell, a walk whose first slot rose to `rise` follows one lowering below that, drawn with
- * probability e^(-decay lowering) / e^lbi_log_lowerings(). */
+/* How many lowerings count for a walk whose first slot rose to `rise`. */
+static inline int64_t lbi_lowerings(const lbi_passage *passage, int64_t rise) {
+    return !passage->by_cell ? passage->offsets : rise > 0 ? rise : 1;
+}
+
+/* A walk follows one of `rise` lowerings, drawn with probability
+ * e^(-decay lowering) / e^lbi_log_lowerings(). */
 static inline int64_t lbi_draw_lowering(double decay, int64_t rise, lbi_rng *rng) {
     if (rise == 1)
         return 0;

@@ -73,8 +73,12 @@ static inline int64_t advance(runner *r, int monitors, int64_t most, lbi_rng *rn
 
 static void begin_replicate(runner *r, lbi_rng *rng) {
     lbi_sampler_start(r->sampler, 0, rng, r->state);
-    r->monitors[0] = r->starts[0];
-    r->monitors[1] = r->starts[1];
+    int64_t cycle = r->starts->remainder + 1;
+    int64_t place = cycle > 1 ? (int64_t)lbi_rng_below(rng, (uint64_t)cycle) : 0;
+    for (int k = 0; k < 2; k++) {
+        r->monitors[k] = r->starts[k];
+        r->monitors[k].content += place;
+    }
 }
 
 /* Counts afresh over `slots` slots; `*doubt` is how the two queues' counts differ. */
@@ -82,7 +86,7 @@ static bool run_stretch(runner *r, int64_t slots, lbi_block *block, double *doub
     r->offered = 0;
     for (lbi_monitor *monitor = r->monitors; monitor < r->monitors + 2; monitor++)
         *monitor = (lbi_monitor){monitor->rule, monitor->level, monitor->content,
-                                 .is_lossy = monitor->is_lossy};
+                                 .is_lossy = monitor->is_lossy, .remainder = monitor->remainder};
     block->slots += (double)slots;
     for (; slots > 0 && !have_met(r); slots -= advance(r, 2, slots, &block->rng))
         if (lbi_should_stop(&r->until_poll, r->sampler->words, block))
@@ -121,7 +125,8 @@ static lb_status run_block(void *worker, lbi_block *block) {
 /* Under overload, the room left in the queue has a tail that falls at this function's root. */
 static lb_status spare_service(void *context, double tilt, double *value) {
     const lb_model *model = context;
-    *value = (double)lbi_bucket_of(model->queue).drain / (double)model->queue->increment;
+    lbi_bucket rule = lbi_monitor_of(model->queue, lbi_hot_capacity(model), 0).rule;
+    *value = (double)rule.drain / (double)rule.increment;
     for (const lbi_group *g = model->groups; g < model->groups + model->group_count; g++) {
         double log_mgf;
         LBI_TRY(lbi_source_log_mgf(g->source, -tilt, &log_mgf));
@@ -147,7 +152,7 @@ static lb_status likely_reach(const lb_model *model, lbi_bucket rule, double loa
     if (status == LB_ERR_NO_MEMORY)
         return status;
     bool known = status == LB_OK || status == LB_ERR_NO_ANSWER;
-    *reach = known ? UNLIKELY_DEPTH / decay + lbi_burst_work(model) + memory + increment : INFINITY;
+    *reach = known ? UNLIKELY_DEPTH / decay + lbi_burst_work(model) * (double)model->queue->nodes->slots + memory + increment : INFINITY;
     return LB_OK;
 }
 
@@ -156,8 +161,8 @@ static lb_status set_starts(const lbi_job *job, runner *r, double *reach) {
     lbi_monitor empty = lbi_empty_monitor(job);
     lbi_bucket rule = empty.rule;
     double load = lbi_offered_rate(job->model) * (double)rule.increment / (double)rule.drain;
-    int64_t top = lbi_bucket_top(rule);
-    top -= top % lbi_bucket_grain(rule);
+    int64_t top = lbi_bucket_top(rule) - empty.remainder;
+    top -= top % (empty.remainder ? rule.increment : lbi_bucket_grain(rule));
     LBI_TRY(likely_reach(job->model, rule, load, reach));
     int64_t distance = *reach < (double)top ? (int64_t)*reach : top;
     distance -= distance % rule.increment;
@@ -166,6 +171,7 @@ static lb_status set_starts(const lbi_job *job, runner *r, double *reach) {
     r->starts[1].content = lbi_saturates(load) ? top - distance : distance;
     r->starts[lbi_saturates(load) ? 0 : 1].is_lossy = r->measure == LBI_EPISODES && top > 0;
     *reach = lbi_saturates(load) ? (double)top : lbi_min(*reach, (double)top);
+    *reach = (*reach + (double)empty.remainder) / (double)(empty.remainder + 1);
     return LB_OK;
 }
 
@@ -204,7 +210,7 @@ static lb_status set_lengths(const lbi_job *job, runner *plan) {
     }
     bool have_all_met = r->moves < most_moves;
     double activity = lbi_max(r->sampler->activity, 1e-12);
-    int64_t period = plan->starts->rule.increment / lbi_bucket_grain(plan->starts->rule);
+    int64_t period = plan->starts->remainder ? 1 : plan->starts->rule.increment / lbi_bucket_grain(plan->starts->rule);
     plan->warm_up = have_all_met ? 2 * longest : longest;
     double length = lbi_max((have_all_met ? LENGTH_PER_WARM_UP : 1) * (double)plan->warm_up,
                             FEWEST_MOVES / activity);

@@ -4,21 +4,22 @@
 #include "sim/single/single.h"
 #include "twist/decay.h"
 
-/* The content that must be passed for anything to count. */
-static int64_t threshold(lbi_question question, lbi_bucket rule) {
-    if (question.measure == LBI_TAIL)
-        return (int64_t)question.level;
-    return question.measure == LBI_MEAN ? 0 : lbi_bucket_top(rule);
+/* The height that a walk must pass for anything to count. */
+static int64_t threshold(lbi_measure measure, const lbi_monitor *empty) {
+    if (measure == LBI_MEAN)
+        return 0;
+    return (measure == LBI_TAIL ? empty->level : lbi_bucket_top(empty->rule)) - empty->remainder;
 }
 
-static lb_status find_reason_for_zero(const lbi_job *job, lbi_bucket rule, const char **why) {
+static lb_status find_reason_for_zero(const lbi_job *job, const lbi_monitor *empty, const char **why) {
     const lb_model *model = job->model;
     lbi_measure measure = job->question.measure;
-    int64_t level = threshold(job->question, rule);
+    lbi_bucket rule = empty->rule;
+    int64_t level = threshold(measure, empty);
     bool about_loss = measure == LBI_LOSS || measure == LBI_EPISODES, never;
     if (about_loss && rule.limit == LBI_ENDLESS)
         *why = "An unbounded queue loses nothing.";
-    else if (!about_loss && level >= lbi_bucket_top(rule))
+    else if (!about_loss && level >= threshold(LBI_LOSS, empty))
         *why = "The queue cannot hold that much at the end of a slot.";
     if (*why)
         return LB_OK;
@@ -29,25 +30,30 @@ static lb_status find_reason_for_zero(const lbi_job *job, lbi_bucket rule, const
     return LB_OK;
 }
 
-static lb_status new_passage(const lbi_job *job, lbi_bucket rule, size_t barrier_count,
+/* With a service of c cells in d slots, heights count d-ths of a cell. The places in its cycle are
+ * then the walk lowered by 0 to d - 1, and the answer is their mean. */
+static lb_status new_passage(const lbi_job *job, const lbi_monitor *empty, size_t barrier_count,
                              int64_t **barriers, lbi_passage **out) {
     const lb_model *model = job->model;
+    lbi_bucket rule = empty->rule;
     LBI_ALLOC(job->arena, *barriers, barrier_count);
     LBI_ALLOC(job->arena, *out, 1);
-    **out = (lbi_passage){.groups = model->groups,
+    lbi_passage *p = *out;
+    *p = (lbi_passage){.groups = model->groups,
                           .group_count = model->group_count,
                           .direction = LBI_REVERSED,
                           .increment = rule.increment,
                           .drain = rule.drain,
                           .barriers = *barriers,
                           .barrier_count = barrier_count,
-                          .by_cell = job->question.measure == LBI_LOSS};
-    if (job->question.measure == LBI_TAIL)
-        (*out)->floor = rule.limit == LBI_ENDLESS
-                            ? -LBI_FAR
-                            : threshold(job->question, rule) - lbi_bucket_top(rule);
+                          .by_cell = job->question.measure == LBI_LOSS,
+                          .offsets = empty->remainder + 1};
+    if (job->question.measure == LBI_TAIL) {
+        p->floor = rule.limit == LBI_ENDLESS ? -LBI_FAR : empty->level - lbi_bucket_top(rule);
+        p->offsets = p->offsets < -p->floor ? p->offsets : -p->floor;
+    }
     lb_status status = lbi_decay_rate(model->groups, model->group_count, (double)rule.increment,
-                                      (double)rule.drain, &(*out)->decay);
+                                      (double)rule.drain, &p->decay);
     return status == LB_ERR_NO_ANSWER ? LB_OK : status;
 }
 
@@ -57,11 +63,13 @@ static bool is_overloaded(const lb_model *model, lbi_bucket rule) {
 
 lb_status lbi_prepare_single(const lbi_job *job, void *context, lbi_estimator *e) {
     (void)context;
-    lbi_bucket rule = lbi_bucket_of(job->model->queue);
+    LBI_TRY(lbi_monitor_check(job->model->queue, lbi_hot_capacity(job->model), job->question.level));
+    lbi_monitor empty = lbi_empty_monitor(job);
+    lbi_bucket rule = empty.rule;
     lbi_measure measure = job->question.measure;
     const char *why = NULL;
     LBI_TRY(lbi_check_stable(job->model));
-    LBI_TRY(find_reason_for_zero(job, rule, &why));
+    LBI_TRY(find_reason_for_zero(job, &empty, &why));
     if (why) {
         lbi_estimator_zero(e, why);
         return LB_OK;
@@ -74,19 +82,18 @@ lb_status lbi_prepare_single(const lbi_job *job, void *context, lbi_estimator *e
     }
     lbi_passage *passage;
     int64_t *barrier;
-    LBI_TRY(new_passage(job, rule, 1, &barrier, &passage));
-    *barrier = threshold(job->question, rule) + 1;
+    LBI_TRY(new_passage(job, &empty, 1, &barrier, &passage));
+    *barrier = threshold(measure, &empty) + 1;
     if (passage->decay > 0)
-        e->draft.details[LB_DETAIL_DECAY_RATE] = passage->decay;
+        e->draft.details[LB_DETAIL_DECAY_RATE] = passage->decay * (double)(empty.remainder + 1);
     /* Where a cell adds more than 1, a fuller bucket may end up emptier; that cannot be reversed.
      */
-    bool in_cycles = measure == LBI_EPISODES || (rule.increment > 1 && rule.limit != LBI_ENDLESS);
-    if (in_cycles) {
+    if (measure == LBI_EPISODES || (job->model->queue->increment > 1 && rule.limit != LBI_ENDLESS)) {
         passage->direction = LBI_FORWARD;
         passage->floor = 0;
         passage->by_cell = false;
     }
-    return lbi_prepare_twisted(job, passage, in_cycles, e);
+    return lbi_prepare_twisted(job, passage, &empty, e);
 }
 
 typedef struct {
@@ -101,26 +108,30 @@ static lb_status needs_separate_runs(void) {
 static lb_status prepare_curve(const lbi_job *job, void *context, lbi_estimator *e) {
     const curve *c = context;
     const lb_model *model = job->model;
-    lb_queue_type type = model->queue->type;
+    const lb_queue *queue = model->queue;
     bool is_loss = job->question.measure == LBI_LOSS;
-    if ((type != LB_QUEUE_BUFFER && type != LB_QUEUE_BUCKET) ||
-        job->sim->method == LB_METHOD_CRUDE ||
-        (is_loss ? model->queue->increment > 1 : lbi_hot_capacity(model) != LB_UNBOUNDED))
+    if (!lbi_is_bucket(queue) || job->sim->method == LB_METHOD_CRUDE ||
+        (is_loss ? queue->increment > 1 : lbi_hot_capacity(model) != LB_UNBOUNDED))
         return needs_separate_runs();
     LBI_TRY(lbi_require_markov(model->groups, model->group_count, "a curve in one pass"));
-    lbi_bucket rule = {LBI_ENDLESS, model->queue->increment, lbi_hot_node(model)->cells};
+    lbi_monitor empty = lbi_monitor_of(queue, LB_UNBOUNDED, 0);
     lbi_passage *passage;
     int64_t *barriers;
-    LBI_TRY(new_passage(job, rule, c->count, &barriers, &passage));
+    LBI_TRY(new_passage(job, &empty, c->count, &barriers, &passage));
     for (size_t k = 0; k < c->count; k++) {
-        if (c->sizes[k] > LB_MAX_CAPACITY || (k && c->sizes[k] < c->sizes[k - 1]))
+        int64_t size = c->sizes[k];
+        if (size > LB_MAX_CAPACITY || (k && size < c->sizes[k - 1]))
             return needs_separate_runs();
-        barriers[k] = c->sizes[k] + 1 + (is_loss ? (type == LB_QUEUE_BUCKET) - rule.drain : 0);
+        LBI_TRY(lbi_monitor_check(queue, size, 0));
+        lbi_monitor point = lbi_monitor_of(queue, is_loss ? size : LB_UNBOUNDED, (double)size);
+        if (point.rule.drain != empty.rule.drain || point.remainder != empty.remainder)
+            return needs_separate_runs();
+        barriers[k] = threshold(job->question.measure, &point) + 1;
     }
     if (passage->decay == 0 || barriers[0] < 1)
         return needs_separate_runs();
-    e->draft.details[LB_DETAIL_DECAY_RATE] = passage->decay;
-    return lbi_prepare_twisted(job, passage, false, e);
+    e->draft.details[LB_DETAIL_DECAY_RATE] = passage->decay * (double)(empty.remainder + 1);
+    return lbi_prepare_twisted(job, passage, &empty, e);
 }
 
 lb_status lbi_sim_curve(const lb_sim *sim, const lb_model *model, lbi_measure measure,

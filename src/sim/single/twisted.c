@@ -40,16 +40,17 @@ static void add(lbi_tally *tally, double ratio, double count, double d) {
 static bool take(void *context, lbi_block *block, const lbi_hit *hit) {
     scorer *s = context;
     double ratio = lbi_exp(hit->log_weight - s->log_unit);
+    double lowerings = hit->log_lowerings ? lbi_exp(hit->log_lowerings) : 1;
     if (!s->in_cycles) {
-        add(block->tallies, ratio, hit->log_lowerings ? lbi_exp(hit->log_lowerings) : 1, 1);
+        add(block->tallies, ratio, lowerings, 1);
         return true;
     }
     lbi_monitor monitor;
     if (!lbi_busy_period_finish(&s->cycle, hit, block, &monitor))
         return false;
-    add(block->tallies, ratio, lbi_monitor_score(&monitor, s->measure), 1);
+    add(block->tallies, ratio, lowerings * lbi_monitor_score(&monitor, s->measure), 1);
     if (s->measure == LBI_EPISODES)
-        add(block->tallies + 1, ratio, monitor.lost, ratio * monitor.episodes);
+        add(block->tallies + 1, ratio, lowerings * monitor.lost, ratio * lowerings * monitor.episodes);
     return true;
 }
 
@@ -88,6 +89,11 @@ static lb_status make_sampler(const lbi_job *job, const lbi_passage *p, lbi_samp
                            sampling, job->arena, &s->cycle.sampler);
 }
 
+/* Lanes do not remember a cycle's place in the service's cycle. */
+static bool runs_in_lanes(const scorer *s) {
+    return lbi_fits_lanes(s->cycle.sampler) && !(s->in_cycles && s->cycle.empty.remainder);
+}
+
 static lb_status use_mixture(const lbi_job *job, const lbi_forecast *f, const lbi_mixture *mixture,
                              scorer *s, lbi_estimator *e) {
     s->walker = lbi_walker_of_mixture(mixture);
@@ -120,7 +126,7 @@ static lb_status use_decay_rate(const lbi_job *job, const lbi_forecast *f, score
             "too low, so check it with the exact method",
             burden(f) / LBI_LN10);
     LBI_TRY(uniform_tilts(job, p->decay * (double)p->increment, &e->tilts));
-    return (lbi_fits_lanes(s->cycle.sampler) ? lbi_walker_in_lanes : lbi_walker_scalar)(
+    return (runs_in_lanes(s) ? lbi_walker_in_lanes : lbi_walker_scalar)(
         job, p, s->cycle.sampler, (double)f->best.slots, &s->walker);
 }
 
@@ -128,7 +134,7 @@ static lb_status use_decay_rate(const lbi_job *job, const lbi_forecast *f, score
 static lb_status choose_walker(const lbi_job *job, lbi_forecast *f, scorer *s, lbi_estimator *e) {
     if (burden(f) <= BEARABLE) {
         LBI_TRY(make_sampler(job, f->passage, LBI_TOTALS, s));
-        if (lbi_fits_lanes(s->cycle.sampler) || (burden(f) <= LIGHT && s->barrier_count == 1))
+        if (runs_in_lanes(s) || (burden(f) <= LIGHT && s->barrier_count == 1))
             return use_decay_rate(job, f, s, e);
     }
     if (s->barrier_count > 1)
@@ -146,6 +152,7 @@ static lb_status set_scales(const lbi_job *job, const lbi_forecast *f, scorer *s
     const lbi_passage *p = f->passage;
     double *scales,
         log_offered = s->measure == LBI_LOSS ? lbi_log(lbi_offered_rate(job->model)) : 0;
+    log_offered += lbi_log((double)s->cycle.empty.remainder + 1);
     LBI_ALLOC(job->arena, scales, p->barrier_count + 1);
     s->log_unit = f->best.log_chance + p->decay * (double)(f->barrier - p->barriers[0]);
     for (size_t k = 0; k < p->barrier_count; k++)
@@ -184,14 +191,14 @@ static lb_status fall_back(const lbi_job *job, const scorer *s, const char *why,
     return lbi_prepare_plain(job, e);
 }
 
-lb_status lbi_prepare_twisted(const lbi_job *job, const lbi_passage *passage, bool in_cycles,
-                              lbi_estimator *e) {
+lb_status lbi_prepare_twisted(const lbi_job *job, const lbi_passage *passage, const lbi_monitor *empty, lbi_estimator *e) {
+    bool in_cycles = passage->direction == LBI_FORWARD;
     scorer *s;
     lbi_forecast forecast;
     LBI_ALLOC(job->arena, s, 1);
     *s = (scorer){
         job->question.measure, in_cycles, passage->barrier_count,
-        .cycle = {passage, .empty = lbi_empty_monitor(job), .burst = lbi_burst_work(job->model)}};
+        .cycle = {passage, .empty = *empty, .burst = lbi_burst_work(job->model) * (double)(empty->remainder + 1)}};
     LBI_TRY(forecast_all(job, passage, &forecast));
     if (in_cycles && forecast.best.log_chance > COMMON)
         return fall_back(job, s, "The event is common, so a twist would not help.", e);

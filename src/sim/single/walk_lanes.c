@@ -16,7 +16,7 @@ typedef struct {
 
 typedef struct {
     int64_t *heights;
-    uint64_t *states, *origins; /* The first state or, by cell, the first rise. */
+    uint64_t *states, *origins; /* The first state of a cycle, else the count of lowerings. */
     size_t count;
 } population;
 
@@ -91,26 +91,27 @@ static void begin_walks(worker *w, lbi_block *block) {
     first_slot.barrier = LBI_FAR;
     first_slot.longest_jump = 1;
     block->slots += run(w, p->advance, &first_slot, 1);
-    if (!p->passage->by_cell)
+    if (p->passage->direction == LBI_FORWARD)
         return;
-    drop_fallen(c, 0);
+    drop_fallen(c, p->passage->floor);
     for (size_t i = 0; i < c->count; i++) {
-        c->origins[i] = (uint64_t)c->heights[i];
-        c->heights[i] -= lbi_draw_lowering(p->passage->decay, c->heights[i], &block->rng);
+        int64_t lowerings = lbi_lowerings(p->passage, c->heights[i]);
+        c->origins[i] = (uint64_t)lowerings;
+        c->heights[i] -= lbi_draw_lowering(p->passage->decay, lowerings, &block->rng);
     }
 }
 
 static bool report(const worker *w, size_t i, lbi_block *block, lbi_hit_sink sink) {
     const plan *p = w->plan;
     uint32_t first[LBI_WALK_PARTS], last[LBI_WALK_PARTS];
-    lbi_hit hit = {w->arrived.heights[i], 0, 0, first, last};
+    lbi_hit hit = {w->arrived.heights[i], 0, 0, 0, first, last};
     hit.log_weight = -p->passage->decay * (double)hit.height;
     for (size_t part = 0; part < p->walk.parts; part++) {
         first[part] = w->arrived.origins[i] >> 8 * part & 255;
         last[part] = w->arrived.states[i] >> 8 * part & 255;
         hit.log_weight -= p->sampler->parts[part].tables->log_perron[last[part]];
     }
-    if (p->passage->by_cell)
+    if (p->passage->direction == LBI_REVERSED)
         hit.log_lowerings = lbi_log_lowerings(p->passage->decay, (int64_t)w->arrived.origins[i]);
     return sink.take(sink.context, block, &hit);
 }

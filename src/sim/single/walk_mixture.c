@@ -92,8 +92,7 @@ static void run_walks(void *context, lbi_block *block, lbi_hit_sink sink) {
     for (size_t walk = 0; walk < m->walks; walk++) {
         begin_walk(w, rng);
         int64_t rise = step(w, rng);
-        int64_t lowering =
-            p->by_cell && rise > 0 ? lbi_draw_lowering(m->least_decay, rise, rng) : 0;
+        int64_t lowering = lbi_draw_lowering(m->least_decay, lbi_lowerings(p, rise), rng);
         int64_t height = rise - lowering;
         for (;; height += step(w, rng)) {
             if (lbi_should_stop(&w->until_poll, m->phases, block))
@@ -108,7 +107,7 @@ static void run_walks(void *context, lbi_block *block, lbi_hit_sink sink) {
             continue;
         lbi_hit hit = {
             height, m->least_decay * (double)lowering - log_density(w, height + lowering),
-            p->by_cell ? lbi_log_lowerings(m->least_decay, rise) : 0, w->first, w->counts};
+            lbi_log_lowerings(m->least_decay, lbi_lowerings(p, rise)), lowering, w->first, w->counts};
         if (!sink.take(sink.context, block, &hit))
             return;
     }

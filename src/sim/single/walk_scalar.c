@@ -49,9 +49,9 @@ static void run_walks(void *context, lbi_block *block, lbi_hit_sink sink) {
     for (size_t walk = 0; walk < w->walks; walk++) {
         lbi_sampler_start(w->sampler, LBI_TWISTED, &block->rng, w->state);
         memcpy(w->first, w->state, w->sampler->words * sizeof *w->state);
-        int64_t rise = advance(w, 0, 1, block), height = rise;
-        if (p->by_cell && rise > 0)
-            height -= lbi_draw_lowering(p->decay, rise, &block->rng);
+        int64_t height = advance(w, 0, 1, block), lowerings = lbi_lowerings(p, height);
+        int64_t lowering = lbi_draw_lowering(p->decay, lowerings, &block->rng);
+        height -= lowering;
         for (;; height = advance(w, height, INT64_MAX, block)) {
             if (lbi_should_stop(&w->until_poll, w->sampler->words, block))
                 return;
@@ -61,7 +61,7 @@ static void run_walks(void *context, lbi_block *block, lbi_hit_sink sink) {
         if (height < p->barriers[0])
             continue;
         lbi_hit hit = {height, -p->decay * (double)height,
-                       p->by_cell ? lbi_log_lowerings(p->decay, rise) : 0, w->first, w->state};
+                       lbi_log_lowerings(p->decay, lowerings), lowering, w->first, w->state};
         hit.log_weight -= lbi_sampler_log_perron(w->sampler, LBI_TWISTED, w->state);
         if (!sink.take(sink.context, block, &hit))
             return;
