@@ -51,11 +51,6 @@ lb_status lb_model_check(const lb_model *model) {
         return LBI_FAIL(LB_ERR_INVALID, "the model has no sources; add at least one");
     for (size_t i = 0; i < model->group_count; i++)
         LBI_TRY(check_suits(model->queue, &model->groups[i]));
-    if (lbi_is_slotted_server(model->queue) && model->queue->nodes->slots != 1)
-        return LBI_FAIL(LB_ERR_UNSUPPORTED,
-                        "service is %.6g cells a slot, but no method takes a fraction; give a "
-                        "whole number, or use a fabric of one node",
-                        model->queue->nodes->rate);
     return model->queue->ops->check(model);
 }
 

@@ -1,6 +1,7 @@
 /* Sends each model to the method that simulates it. */
 #include "sim/answer.h"
 
+#include "queue/bucket.h"
 #include "queue/shaper.h"
 
 /* A model that stands in for the caller's, and lives until the run ends. */
@@ -40,7 +41,7 @@ static lb_status prepare_shaper(const lbi_job *job, stand_in *other, lbi_estimat
 static lb_status prepare_top_class(const lbi_job *job, stand_in *other, lbi_estimator *estimator) {
     const lb_model *model = job->model;
     lb_queue *buffer;
-    LBI_TRY(lb_queue_new_buffer(&buffer, lbi_hot_capacity(model), lbi_hot_node(model)->cells));
+    LBI_TRY(lbi_buffer_new(&buffer, lbi_hot_capacity(model), lbi_hot_node(model)));
     lb_status status = lb_model_new(&other->model, buffer);
     lb_queue_free(buffer);
     LBI_TRY(status);

@@ -95,13 +95,16 @@ static lb_queue *random_queue(gsl_rng *rng, size_t classes, int64_t size) {
     int64_t service = draw(rng, 1, 3), increment = draw(rng, 1, 4), capacities[3];
     for (size_t c = 0; c < 3; c++)
         capacities[c] = draw(rng, 1, classes > 1 ? 5 : 9);
+    int64_t slots = 1 + (capacities[0] + capacities[2]) % 3;
     capacities[classes - 1] = size ? size : capacities[classes - 1];
-    if (classes == 1 && increment == 1)
-        return buffer(capacities[0], service);
+    lb_queue *queue;
+    if (classes == 1 && increment == 1) {
+        OK(lb_queue_new_buffer_ratio(&queue, capacities[0], service + 2 * (slots > 1), slots));
+        return queue;
+    }
     if (classes == 1)
         return bucket(size ? size : capacities[0] - 1, increment, draw(rng, 1, 3) * service);
-    lb_queue *queue;
-    OK(lb_queue_new_priority(&queue, capacities, classes, service));
+    OK(lb_queue_new_priority_ratio(&queue, capacities, classes, service, slots == 3 ? 2 : 1));
     return queue;
 }
 

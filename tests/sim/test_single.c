@@ -11,6 +11,61 @@ static lb_result *solved(const lb_model *model, lbi_question question) {
     return exact;
 }
 
+static lb_queue *ratio_buffer(int64_t capacity, int64_t cells, int64_t slots) {
+    lb_queue *queue;
+    OK(lb_queue_new_buffer_ratio(&queue, capacity, cells, slots));
+    return queue;
+}
+
+static lb_model *ratio_model(int index) {
+    switch (index) {
+    case 0: return model_of(ratio_buffer(9, 1, 4), onoff(0.01, 0.3, 1), 3);
+    case 1: return model_of(ratio_buffer(9, 3, 2), onoff(0.05, 0.2, 1), 4);
+    case 2: return model_of(ratio_buffer(4, 13, 5), poisson(0.9), 1);
+    case 3: return model_of(ratio_buffer(30, 5, 3), onoff(0.004, 0.1, 2.5), 4);
+    default: return model_of(ratio_buffer(5, 2, 3), onoff(0.01, 0.1, 0.1), 30);
+    }
+}
+
+START_TEST(a_service_may_be_a_ratio) {
+    lb_model *model = ratio_model(_i);
+    double capacity = (double)lb_queue_capacity(lb_model_queue(model), 0, 0);
+    double top = capacity - floor(lb_queue_service(lb_model_queue(model), 0));
+    const lbi_question questions[] = {
+        {LBI_LOSS, 0}, {LBI_TAIL, top - 1}, {LBI_TAIL, 0}, {LBI_EPISODES, 0}, {LBI_MEAN, 0}};
+    for (size_t k = 0; k < 2 * LENGTH(questions); k++) {
+        lb_sim *sim = simulator(k % 2 ? LB_METHOD_CRUDE : LB_METHOD_TWIST, k % 2 ? 0.04 : 0.01);
+        lb_result *exact = solved(model, questions[k / 2]), *estimate;
+        OK(lbi_sim_answer(sim, model, questions[k / 2], &estimate));
+        AGREES(estimate, lb_result_value(exact));
+        lb_result_free(estimate);
+        lb_result_free(exact);
+        lb_sim_free(sim);
+    }
+    lb_model_free(model);
+}
+END_TEST
+
+/* The values come from an independent solution of each chain. */
+START_TEST(slow_ports_and_fast_senders) {
+    lb_model *models[] = {model_of(ratio_buffer(60, 1, 4), onoff(0.01, 0.3, 1), 3),
+                          model_of(ratio_buffer(70, 3, 2), onoff(0.05, 0.2, 1), 4),
+                          model_of(buffer(300, 1), onoff(0.25 * 8 / 242, 0.25, 2.5), 4)};
+    const double losses[] = {1.5692890266335338e-07, 3.580498958024591e-08, 6.669714440322684e-13};
+    lb_sim *sim = simulator(LB_METHOD_TWIST, 0.01);
+    for (size_t k = 0; k < LENGTH(models); k++) {
+        lb_result *exact = solved(models[k], (lbi_question){LBI_LOSS, 0}),
+                  *estimate = loss_of(sim, models[k]);
+        CLOSE(lb_result_value(exact), losses[k], 1e-9);
+        AGREES(estimate, losses[k]);
+        lb_result_free(estimate);
+        lb_result_free(exact);
+        lb_model_free(models[k]);
+    }
+    lb_sim_free(sim);
+}
+END_TEST
+
 START_TEST(matches_the_references) {
     lb_sim *sim = simulator(LB_METHOD_TWIST, 0.03);
     lb_result *result;
@@ -78,11 +133,11 @@ START_TEST(holding_is_the_same_as_stepping) {
     lbi_rng rng;
     lbi_rng_seed(&rng, 1, 1);
     for (int trial = 0; trial < 3000; trial++) {
-        lb_queue *queue =
-            bucket((int64_t)lbi_rng_below(&rng, 30), 1 + (int64_t)lbi_rng_below(&rng, 4),
-                   1 + (int64_t)lbi_rng_below(&rng, 5));
-        lbi_monitor held = {.rule = lbi_bucket_of(queue),
-                            .level = (int64_t)lbi_rng_below(&rng, 30)},
+        int64_t size = (int64_t)lbi_rng_below(&rng, 30) + trial % 2,
+                step = 1 + (int64_t)lbi_rng_below(&rng, 4),
+                drain = 1 + (int64_t)lbi_rng_below(&rng, 7);
+        lb_queue *queue = trial % 2 ? ratio_buffer(size, drain, step) : bucket(size, step, drain);
+        lbi_monitor held = lbi_monitor_of(queue, size, (double)lbi_rng_below(&rng, 30)),
                     stepped = held;
         for (int stretch = 0; stretch < 8; stretch++) {
             int64_t cells = (int64_t)lbi_rng_below(&rng, 4),
@@ -289,7 +344,7 @@ START_TEST(one_pass_serves_every_capacity) {
 END_TEST
 
 /* Barriers closer than a jump are swept; others are climbed one by one. */
-START_TEST(populationed_barriers_agree_with_single_runs) {
+START_TEST(crowded_barriers_agree_with_single_runs) {
     enum { POINTS = 60 };
     lb_sim *sim = simulator(LB_METHOD_TWIST, 0.003);
     lb_model *model = (_i ? table9 : model_one)(buffer(LB_UNBOUNDED, 1));
@@ -314,6 +369,8 @@ END_TEST
 
 void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, matches_the_references, 0, REFERENCE_COUNT);
+    tcase_add_loop_test(tests, a_service_may_be_a_ratio, 0, 5);
+    tcase_add_test(tests, slow_ports_and_fast_senders);
     tcase_add_test(tests, jumps_are_right_to_a_tenth_of_a_percent);
     tcase_add_loop_test(tests, twisted_and_plain_runs_agree, 0, 27);
     tcase_add_test(tests, holding_is_the_same_as_stepping);
@@ -328,5 +385,5 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, rare_jitter_is_found_without_a_decay_rate);
     tcase_add_test(tests, shapers_and_top_classes_are_buffers);
     tcase_add_test(tests, one_pass_serves_every_capacity);
-    tcase_add_loop_test(tests, populationed_barriers_agree_with_single_runs, 0, 2);
+    tcase_add_loop_test(tests, crowded_barriers_agree_with_single_runs, 0, 2);
 }

@@ -9,17 +9,17 @@ lb_status lbi_player_new(const void *plan, lbi_arena *arena, void **player) {
 }
 
 static bool apart(const lbi_player *p) {
-    const lbi_tank *a = &p->tanks[0], *b = &p->tanks[1];
+    const lbi_monitor *a = &p->tanks[0], *b = &p->tanks[1];
     return a->content != b->content ||
            (p->plan->measure == LBI_EPISODES && a->is_lossy != b->is_lossy);
 }
 
 /* Returns the cells offered. */
-static double pour(lbi_tank *tank, const int64_t *cells, int64_t slots) {
-    lbi_tank local = *tank;
+static double pour(lbi_monitor *tank, const int64_t *cells, int64_t slots) {
+    lbi_monitor local = *tank;
     double offered = 0;
     for (int64_t k = 0; k < slots; k++) {
-        lbi_tank_step(&local, cells[k]);
+        lbi_monitor_step(&local, cells[k]);
         offered += (double)cells[k];
     }
     *tank = local;
@@ -34,8 +34,8 @@ static lb_status play(lbi_player *p, int64_t slots) {
         p->offered += pour(&p->tanks[0], p->traffic.chunk, run);
         if (both) {
             pour(&p->tanks[1], p->traffic.chunk, run);
-            p->doubt = fabs(lbi_tank_score(&p->tanks[0], p->plan->measure) -
-                            lbi_tank_score(&p->tanks[1], p->plan->measure));
+            p->doubt = fabs(lbi_monitor_score(&p->tanks[0], p->plan->measure) -
+                            lbi_monitor_score(&p->tanks[1], p->plan->measure));
         } else {
             p->tanks[1] = p->tanks[0];
         }
@@ -65,7 +65,7 @@ lb_status lbi_player_replicate(lbi_player *p, lbi_replay_counts *counts) {
     LBI_TRY(lbi_multiplex_draw(&p->traffic));
     for (int64_t k = 0; k < p->plan->passes; k++) {
         LBI_TRY(pass(p));
-        counts->score += lbi_tank_score(p->tanks, p->plan->measure);
+        counts->score += lbi_monitor_score(p->tanks, p->plan->measure);
         counts->base += p->plan->measure == LBI_LOSS ? p->offered : (double)p->plan->length;
         counts->lost += p->tanks->lost;
         counts->doubt += p->doubt;

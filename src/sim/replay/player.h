@@ -3,14 +3,14 @@
 #define LBI_PLAYER_H
 
 #include "sim/replay/multiplex.h"
-#include "sim/single/tank.h"
+#include "sim/single/monitor.h"
 
 typedef struct {
     lbi_lineup lineup;
     lbi_measure measure;
     /* Either end of the likely contents, the likelier first. They are the same if the warm-up is
      * sure to end in the steady state. */
-    lbi_tank starts[2];
+    lbi_monitor starts[2];
     int64_t warm_up, length;
     int64_t passes;     /* In a replicate; they share the offsets within strands. */
     int64_t replicates; /* In a block. */
@@ -19,7 +19,7 @@ typedef struct {
 typedef struct {
     const lbi_replay_plan *plan;
     lbi_multiplex traffic;
-    lbi_tank tanks[2];
+    lbi_monitor tanks[2];
     double offered;
     double doubt; /* How the two tanks' scores differ. */
 } lbi_player;

@@ -82,7 +82,7 @@ static lb_status new_pilot(const lbi_job *job, const lbi_replay_plan *plan, lbi_
 
 static lb_status plan_warm_up(const lbi_job *job, double reach, lbi_replay_plan *plan) {
     const lbi_lineup *lineup = &plan->lineup;
-    lbi_tank *other = &plan->starts[1];
+    lbi_monitor *other = &plan->starts[1];
     /* Contents that differ by part of a cell meet only at 0. */
     int64_t distance = (int64_t)reach / other->rule.increment * other->rule.increment;
     other->content +=
@@ -159,7 +159,7 @@ static void warn_of_quiet_trace(const lbi_job *job, lbi_bucket rule, lb_result *
 
 static lb_status plan_replay(const lbi_job *job, lbi_replay_plan *plan, lbi_estimator *e) {
     const lbi_lineup *lineup = &plan->lineup;
-    lbi_tank start = lbi_empty_tank(job);
+    lbi_monitor start = lbi_empty_monitor(job);
     double load = load_of(job, start.rule), reach;
     if (load > 1 + 1e-14) {
         int64_t grain = lbi_bucket_grain(start.rule);
@@ -189,6 +189,8 @@ static lb_status plan_replay(const lbi_job *job, lbi_replay_plan *plan, lbi_esti
 
 lb_status lbi_prepare_replay(const lbi_job *job, void *context, lbi_estimator *estimator) {
     (void)context;
+    if (job->model->queue->nodes->slots != 1)
+        return LBI_FAIL(LB_ERR_UNSUPPORTED, "replay needs a whole service; give one");
     lbi_bucket rule = lbi_bucket_of(job->model->queue);
     lbi_replay_plan *plan;
     bool zero;

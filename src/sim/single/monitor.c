@@ -3,11 +3,12 @@
 #include "core/logmath.h"
 
 #define LONGEST_CYCLE 0x1p31 /* The product of two places in it fits 63 bits. */
-#define HIGHEST 0x1p50        /* As far as a walk's heights go. */
+#define HIGHEST 0x1p50       /* As far as a walk's heights go. */
 
 lb_status lbi_monitor_check(const lb_queue *queue, int64_t size, double level) {
     const lbi_node *node = queue->nodes;
-    double cycle = (double)node->slots, cells = lbi_max(size == LB_UNBOUNDED ? 0 : (double)size, level);
+    double cycle = (double)node->slots,
+           cells = lbi_max(size == LB_UNBOUNDED ? 0 : (double)size, level);
     if (cycle == 1 || (cycle <= LONGEST_CYCLE && cycle * (cells + 1) < HIGHEST))
         return LB_OK;
     return LBI_FAIL(LB_ERR_TOO_LARGE,
@@ -57,9 +58,46 @@ static void drift_freely(lbi_monitor *monitor, int64_t drift, int64_t slots) {
                     ? (monitor->level - lowest) / speed + 1
                     : slots;
     monitor->slots_above += slots - clamp(below, slots);
-    monitor->area += monitor->remainder ? floor_sum(slots, lowest, speed, monitor->remainder + 1) : (double)slots * ((double)monitor->content + (double)drift + (double)end) / 2;
+    monitor->area +=
+        monitor->remainder
+            ? floor_sum(slots, lowest, speed, monitor->remainder + 1)
+            : (double)slots * ((double)monitor->content + (double)drift + (double)end) / 2;
     monitor->content = end;
     lbi_monitor_record(monitor, 0);
+}
+
+/* Counts again, `times` over, all that was counted since `before`. */
+static void repeat(lbi_monitor *monitor, const lbi_monitor *before, int64_t times) {
+    monitor->lost += (double)times * (monitor->lost - before->lost);
+    monitor->episodes += (double)times * (monitor->episodes - before->episodes);
+    monitor->area += (double)times * (monitor->area - before->area);
+    monitor->slots_above += times * (monitor->slots_above - before->slots_above);
+}
+
+/* An empty queue only moves through the service's cycle. A full one soon repeats itself, with a
+ * period that divides the increment. */
+static void hold_at_end(lbi_monitor *monitor, int64_t cells, int64_t slots) {
+    int64_t period = monitor->rule.increment, cycle = monitor->remainder + 1;
+    int64_t drift = cells * period - monitor->rule.drain;
+    if (slots && drift < 0) {
+        lbi_monitor_step(monitor, cells);
+        monitor->content =
+            (monitor->content + (slots - 1) % cycle * (cycle + drift % cycle)) % cycle;
+        return;
+    }
+    lbi_monitor before = *monitor;
+    for (int64_t done = 1; slots-- > 0; done++) {
+        lbi_monitor_step(monitor, cells);
+        if (monitor->content == before.content && monitor->is_lossy == before.is_lossy) {
+            repeat(monitor, &before, slots / done);
+            slots %= done;
+            period = 0;
+        }
+        if (done == period) {
+            before = *monitor;
+            done = 0;
+        }
+    }
 }
 
 void lbi_monitor_hold(lbi_monitor *monitor, int64_t cells, int64_t slots) {
@@ -68,22 +106,5 @@ void lbi_monitor_hold(lbi_monitor *monitor, int64_t cells, int64_t slots) {
     int64_t free = drift ? clamp(room / (drift > 0 ? drift : -drift), slots) : slots;
     if (free)
         drift_freely(monitor, drift, free);
-    /* At an end the content soon repeats itself, at once unless a cell adds more than 1. */
-    for (slots -= free; slots > 0; slots--) {
-        int64_t cycle = monitor->remainder + 1;
-        if (drift < 0 && monitor->content < cycle && !monitor->is_lossy) {
-            monitor->content = (monitor->content + slots % cycle * (cycle + drift % cycle)) % cycle;
-            return;
-        }
-        lbi_monitor before = *monitor;
-        lbi_monitor_step(monitor, cells);
-        if (monitor->content == before.content && monitor->is_lossy == before.is_lossy) {
-            double repeats = (double)(slots - 1);
-            monitor->lost += repeats * (monitor->lost - before.lost);
-            monitor->episodes += repeats * (monitor->episodes - before.episodes);
-            monitor->area += repeats * (monitor->area - before.area);
-            monitor->slots_above += monitor->content > monitor->level ? slots - 1 : 0;
-            return;
-        }
-    }
+    hold_at_end(monitor, cells, slots - free);
 }

@@ -54,7 +54,7 @@ static inline void lbi_monitor_step(lbi_monitor *monitor, int64_t cells) {
 /* The most slots that lbi_monitor_hold() gets through in a moment. */
 static inline int64_t lbi_monitor_longest_hold(const lbi_monitor *monitor, int64_t cells) {
     lbi_bucket rule = monitor->rule;
-    return rule.increment > 1 && cells * rule.increment > rule.drain ? 1 << 16 : INT64_MAX;
+    return rule.increment > 1 << 12 && cells * rule.increment > rule.drain ? 1 << 16 : INT64_MAX;
 }
 
 /* The same as `slots` steps with these cells. */

@@ -152,7 +152,10 @@ static lb_status likely_reach(const lb_model *model, lbi_bucket rule, double loa
     if (status == LB_ERR_NO_MEMORY)
         return status;
     bool known = status == LB_OK || status == LB_ERR_NO_ANSWER;
-    *reach = known ? UNLIKELY_DEPTH / decay + lbi_burst_work(model) * (double)model->queue->nodes->slots + memory + increment : INFINITY;
+    *reach = known ? UNLIKELY_DEPTH / decay +
+                         lbi_burst_work(model) * (double)model->queue->nodes->slots + memory +
+                         increment
+                   : INFINITY;
     return LB_OK;
 }
 
@@ -209,8 +212,11 @@ static lb_status set_lengths(const lbi_job *job, runner *plan) {
         spent += r->moves;
     }
     bool have_all_met = r->moves < most_moves;
-    double activity = lbi_max(r->sampler->activity, 1e-12);
-    int64_t period = plan->starts->remainder ? 1 : plan->starts->rule.increment / lbi_bucket_grain(plan->starts->rule);
+    /* Constant traffic has no holds, and takes a move for each slot. */
+    double activity = r->sampler->activity > 0 ? lbi_max(r->sampler->activity, 1e-12) : 1;
+    int64_t period = plan->starts->remainder
+                         ? 1
+                         : plan->starts->rule.increment / lbi_bucket_grain(plan->starts->rule);
     plan->warm_up = have_all_met ? 2 * longest : longest;
     double length = lbi_max((have_all_met ? LENGTH_PER_WARM_UP : 1) * (double)plan->warm_up,
                             FEWEST_MOVES / activity);
