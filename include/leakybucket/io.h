@@ -5,6 +5,7 @@
 
 #include <leakybucket/leakybucket.h>
 #include <leakybucket/output_file.h>
+#include <leakybucket/packet_file.h>
 #include <leakybucket/scenario.h>
 #include <leakybucket/trace_file.h>
 #include <leakybucket/witness_file.h>

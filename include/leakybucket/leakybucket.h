@@ -14,6 +14,7 @@
 #include <leakybucket/meter.h>
 #include <leakybucket/model.h>
 #include <leakybucket/packet.h>
+#include <leakybucket/packet_sequence.h>
 #include <leakybucket/periodic.h>
 #include <leakybucket/queue.h>
 #include <leakybucket/result.h>
