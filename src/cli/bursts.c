@@ -38,8 +38,18 @@ static lb_status get_rates(const arguments *args, const lb_trace *trace, spread 
     return spread_over(args, range, out);
 }
 
+void warn_of_totals(const lb_trace *trace) {
+    if (!lb_trace_packet_count(trace))
+        warn(LB_WARN_INPUT,
+             "totals over %s cannot show when their bytes came; each was taken to come at once, so "
+             "the true burst may be smaller or larger by what the bucket gains in that time",
+             show_seconds((double)lb_trace_default_slot_ns(trace) / 1e9).text);
+}
+
 static lb_status compute(const arguments *args, const lb_trace *trace, burst_curve *c) {
     TRY(get_rates(args, trace, &c->bits_per_second));
+    if (!args->given[OPT_RATE])
+        warn_of_totals(trace);
     size_t count = c->bits_per_second.count;
     c->bursts = calloc(count, sizeof *c->bursts);
     if (!c->bursts)

@@ -12,4 +12,7 @@ lb_status draw_bursts(const arguments *args, const lb_trace *trace);
 /* Also prints a table, CSV or JSON; the picture is optional. */
 lb_status show_bursts(const arguments *args, const lb_trace *trace);
 
+/* Warns of what a burst cannot show, if the trace holds totals and not packets. */
+void warn_of_totals(const lb_trace *trace);
+
 #endif

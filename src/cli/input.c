@@ -4,7 +4,6 @@
 #include "progress.h"
 
 #include <float.h>
-#include <leakybucket/trace_file.h>
 #include <math.h>
 #include <string.h>
 #include <unistd.h>
@@ -112,47 +111,4 @@ const char *time_name(const subject *about) {
     lb_queue_type type = lb_queue_get_type(lb_model_queue(about->model));
     return about->link || (type != LB_QUEUE_SHAPER && type != LB_QUEUE_FLUID) ? "slots"
                                                                               : "time units";
-}
-
-static lb_status set_table_options(const arguments *args, lb_trace_reader *reader) {
-    static const char *const orders[] = {"auto", "dmy", "mdy"};
-    static const char *const marks[] = {"auto", "point", "comma"};
-    const char *const *given = args->given;
-    size_t order = LB_DATE_ORDER_AUTO, mark = LB_DECIMAL_MARK_AUTO;
-    TRY(blame(OPT_TIME_COLUMN, lb_trace_reader_set_time_column(reader, given[OPT_TIME_COLUMN])));
-    TRY(blame(OPT_SIZE_COLUMN, lb_trace_reader_set_size_column(reader, given[OPT_SIZE_COLUMN])));
-    TRY(blame(OPT_TIME_UNIT, lb_trace_reader_set_time_unit(reader, given[OPT_TIME_UNIT])));
-    TRY(get_choice(args, OPT_DATE_ORDER, orders, LENGTH(orders), &order));
-    TRY(get_choice(args, OPT_DECIMAL_MARK, marks, LENGTH(marks), &mark));
-    TRY(lb_trace_reader_set_date_order(reader, (lb_date_order)order));
-    return lb_trace_reader_set_decimal_mark(reader, (lb_decimal_mark)mark);
-}
-
-static lb_status read_trace(const arguments *args, lb_trace_reader *reader, lb_trace **out) {
-    int64_t slot_ns = 0, packets = LB_TRACE_DEFAULT_MAX_PACKETS, bytes = 0;
-    TRY(set_table_options(args, reader));
-    TRY(get_ns(args, OPT_SLOT, &slot_ns));
-    TRY(get_whole(args, OPT_MAX_PACKETS, 1, LB_TRACE_MAX_LENGTH, &packets));
-    TRY(get_bytes(args, OPT_MAX_BYTES, &bytes));
-    if (args->given[OPT_SLOT] && !slot_ns)
-        return MISUSE("--slot is 0; give a time above 0");
-    TRY(blame(OPT_SLOT, lb_trace_reader_set_slot_ns(reader, slot_ns)));
-    TRY(blame(OPT_FILTER, lb_trace_reader_set_filter(reader, args->given[OPT_FILTER])));
-    TRY(lb_trace_reader_set_max_packets(reader, packets));
-    if (args->given[OPT_MAX_BYTES])
-        TRY(blame(OPT_MAX_BYTES, lb_trace_reader_set_max_bytes(reader, bytes)));
-    TRY(lb_trace_reader_set_progress(reader, progress_of_reading(args->file), NULL));
-    return strcmp(args->file, "-") == 0 ? lb_trace_reader_read_descriptor(reader, STDIN_FILENO, out)
-                                        : lb_trace_reader_read_file(reader, args->file, out);
-}
-
-lb_status open_trace(const arguments *args, lb_trace **out) {
-    lb_trace_reader *reader;
-    *out = NULL;
-    TRY(lb_trace_reader_new(&reader));
-    lb_status status = read_trace(args, reader, out);
-    lb_trace_reader_free(reader);
-    for (size_t i = 0; i < lb_trace_warning_count(*out); i++)
-        warn(lb_trace_warning_code(*out, i), "%s", lb_trace_warning_text(*out, i));
-    return status;
 }

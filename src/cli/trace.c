@@ -27,7 +27,9 @@ static lb_status summarise(const arguments *args, summary *s) {
         TRY(status);
     if (!args->given[OPT_RATE])
         return LB_OK;
-    return blame(OPT_RATE, lb_trace_burst(s->trace, s->refill.bytes, s->refill.seconds, &s->burst));
+    TRY(blame(OPT_RATE, lb_trace_burst(s->trace, s->refill.bytes, s->refill.seconds, &s->burst)));
+    warn_of_totals(s->trace);
+    return LB_OK;
 }
 
 static double duration(const summary *s) {
@@ -102,10 +104,11 @@ const command trace_command = {
     "trace",
     "FILE",
     "the size, rates and burstiness of a capture or a table",
-    "Reads pcap, pcapng or a text table, gzipped or not, and prints its packets,\n"
-    "bytes, duration, mean rate, peak rate over one slot, and a Hurst estimate. With\n"
-    "--rate it also finds the smallest token bucket that passes every packet.\n"
-    "--svg draws that burst against the rate.\n",
+    "Reads pcap, pcapng, a text table or iperf3's JSON, gzipped or not, and prints\n"
+    "its packets, bytes, duration, mean rate, peak rate over one slot, and a Hurst\n"
+    "estimate. With --rate it also finds the smallest token bucket that passes every\n"
+    "packet. --svg draws that burst against the rate. For a table of counters, totals\n"
+    "or rates, give --values.\n",
     "capture.pcap --rate 10Mbit/s",
     ONLY(OPT_RATE) | TRACE_OPTIONS | ONLY(OPT_SVG),
     .run = run};

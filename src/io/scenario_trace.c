@@ -47,27 +47,55 @@ static lb_status set_text(lb_trace_reader *reader, const lbi_field *field, text_
     return lbi_field_blame(field, set(reader, text));
 }
 
-static lb_status set_column(lb_trace_reader *reader, const lbi_field *field, text_setter set) {
+static lb_status set_name_or_number(lb_trace_reader *reader, const lbi_field *field, int64_t lowest,
+                                    text_setter set) {
     if (!json_is_number(field->json))
         return set_text(reader, field, set);
     int64_t column;
     char text[24];
-    LBI_TRY(lbi_field_whole(field, 1, LB_TRACE_MAX_LINE, &column));
+    LBI_TRY(lbi_field_whole(field, lowest, INT32_MAX, &column));
     snprintf(text, sizeof text, "%" PRId64, column);
     return lbi_field_blame(field, set(reader, text));
 }
 
-static lb_status set_conventions(lb_trace_reader *reader, const lbi_field *source) {
-    const lbi_field *dates = LBI_MEMBER(source, "date_order");
-    const lbi_field *decimals = LBI_MEMBER(source, "decimal_mark");
-    size_t order = LB_DATE_ORDER_AUTO, mark = LB_DECIMAL_MARK_AUTO;
-    if (dates->json)
-        LBI_TRY(lbi_field_choice(dates, (const char *[]){"auto", "dmy", "mdy", NULL}, &order));
-    if (decimals->json)
-        LBI_TRY(
-            lbi_field_choice(decimals, (const char *[]){"auto", "point", "comma", NULL}, &mark));
-    LBI_TRY(lb_trace_reader_set_date_order(reader, (lb_date_order)order));
-    return lb_trace_reader_set_decimal_mark(reader, (lb_decimal_mark)mark);
+/* Sets the enum `type`, whose names the library has, if the source has that key. */
+#define SET_CHOICE(key, type, setter)                                                              \
+    do {                                                                                           \
+        const char *names[8] = {0};                                                                \
+        size_t count = 0, chosen = 0;                                                              \
+        while ((names[count] = type##_name((type)count)))                                          \
+            count++;                                                                               \
+        if (json_object_get(source->json, key))                                                    \
+            LBI_TRY(lbi_field_choice(LBI_MEMBER(source, key), names, &chosen));                    \
+        LBI_TRY(setter(reader, (type)chosen));                                                     \
+    } while (0)
+
+static lb_status set_choices(lb_trace_reader *reader, const lbi_field *source) {
+    SET_CHOICE("date_order", lb_date_order, lb_trace_reader_set_date_order);
+    SET_CHOICE("decimal_mark", lb_decimal_mark, lb_trace_reader_set_decimal_mark);
+    SET_CHOICE("values", lb_trace_values, lb_trace_reader_set_values);
+    SET_CHOICE("times", lb_trace_times, lb_trace_reader_set_times);
+    SET_CHOICE("length", lb_trace_length, lb_trace_reader_set_length);
+    SET_CHOICE("direction", lb_trace_direction, lb_trace_reader_set_direction);
+    return LB_OK;
+}
+
+/* {"COLUMN": "TEXT", ...}, where a list of texts means any of them. */
+static lb_status set_conditions(lb_trace_reader *reader, const lbi_field *where) {
+    if (where->json && !json_is_object(where->json))
+        return lbi_field_mismatch(where,
+                                  "columns and their texts, such as {\"interface\": \"eth0\"}");
+    for (void *at = json_object_iter(where->json); at;
+         at = json_object_iter_next(where->json, at)) {
+        const char *column = json_object_iter_key(at), *text;
+        const lbi_field *texts = LBI_MEMBER(where, column);
+        size_t count = json_array_size(texts->json);
+        for (size_t i = 0; i < count || !i; i++) {
+            LBI_TRY(lbi_field_text(count ? LBI_ELEMENT(texts, i) : texts, &text));
+            LBI_TRY(lbi_field_blame(texts, lb_trace_reader_add_condition(reader, column, text)));
+        }
+    }
+    return LB_OK;
 }
 
 static lb_status set_limits(lb_trace_reader *reader, const lbi_field *source) {
@@ -91,11 +119,20 @@ static lb_status load(lbi_reading *reading, const lbi_field *field, lb_trace_rea
     const lbi_field *file = LBI_MEMBER(field, "file");
     const char *name;
     LBI_TRY(lbi_field_text(file, &name));
-    LBI_TRY(set_column(reader, LBI_MEMBER(field, "time_column"), lb_trace_reader_set_time_column));
-    LBI_TRY(set_column(reader, LBI_MEMBER(field, "size_column"), lb_trace_reader_set_size_column));
+    LBI_TRY(set_name_or_number(reader, LBI_MEMBER(field, "time_column"), 1,
+                               lb_trace_reader_set_time_column));
+    LBI_TRY(set_name_or_number(reader, LBI_MEMBER(field, "size_column"), 1,
+                               lb_trace_reader_set_size_column));
     LBI_TRY(set_text(reader, LBI_MEMBER(field, "time_unit"), lb_trace_reader_set_time_unit));
     LBI_TRY(set_text(reader, LBI_MEMBER(field, "filter"), lb_trace_reader_set_filter));
-    LBI_TRY(set_conventions(reader, field));
+    LBI_TRY(set_text(reader, LBI_MEMBER(field, "value_unit"), lb_trace_reader_set_value_unit));
+    LBI_TRY(set_name_or_number(reader, LBI_MEMBER(field, "interface"), 0,
+                               lb_trace_reader_set_interface));
+    LBI_TRY(set_choices(reader, field));
+    LBI_TRY(set_conditions(reader, LBI_MEMBER(field, "where")));
+    int64_t slot_ns; /* For rates that have no times. */
+    LBI_TRY(read_slot(LBI_MEMBER(field, "slot"), &slot_ns));
+    LBI_TRY(lb_trace_reader_set_slot_ns(reader, slot_ns >> 62 ? 0 : slot_ns));
     LBI_TRY(set_limits(reader, field));
     LBI_TRY(lb_trace_reader_set_progress(reader, lbi_scenario_progress, reading));
     if (reading->options.refuse_files)
@@ -129,7 +166,7 @@ lb_status lbi_scenario_read_trace(lbi_reading *reading, const lbi_field *source,
 static lb_status bin(lbi_reading *reading, const lbi_field *field, const lb_trace *trace,
                      int64_t slot_ns, lb_source **out) {
     const lbi_field *slot = LBI_MEMBER(field, "slot");
-    if (!slot_ns && lb_trace_packet_count(trace))
+    if (!slot_ns && lb_trace_default_slot_ns(trace))
         return lbi_field_mismatch(slot, "the length of a slot, such as \"10 ms\"");
     size_t slots;
     LBI_TRY(lbi_field_blame(slot, lb_trace_slot_count(trace, slot_ns, &slots)));

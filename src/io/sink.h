@@ -11,8 +11,9 @@ typedef struct {
     int64_t limit;
     int64_t count;
     bool binned;
-    bool cut_short;       /* The input ends inside a packet or row. */
-    int64_t untimed;      /* Packets skipped for want of a time. */
+    bool cut_short;  /* The input ends inside a packet or row. */
+    int64_t untimed; /* Packets skipped for want of a time. */
+    size_t warnings;
     char first_note[256]; /* The first warning, which may explain an empty trace. */
     size_t batched;
     int64_t values[LBI_SINK_BATCH];
@@ -29,15 +30,16 @@ static inline lb_status lbi_sink_add(lbi_sink *sink, int64_t value, uint32_t siz
     return ++sink->batched == LBI_SINK_BATCH ? lbi_sink_flush(sink) : LB_OK;
 }
 
+/* Fails if `count` packets or amounts are too many. */
+lb_status lbi_sink_check_count(const lbi_sink *sink, int64_t count);
+
+/* An amount with a length of its own, for a binned sink that takes nothing else. */
+lb_status lbi_sink_add_interval(lbi_sink *sink, int64_t length_ns, int64_t amount);
+
 LBI_PRINTF(2) lb_status lbi_sink_warn(lbi_sink *sink, const char *format, ...);
 
 static inline const char *lbi_plural(int64_t count) {
     return count == 1 ? "" : "s";
 }
-
-/* The readers. Each starts at the first byte of its format. */
-lb_status lbi_read_pcap(lbi_stream *stream, lbi_sink *sink);
-lb_status lbi_read_pcapng(lbi_stream *stream, lbi_sink *sink);
-lb_status lbi_read_table(lbi_stream *stream, lbi_sink *sink);
 
 #endif

@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 enum { PIECE = 1 << 16, REPORT_MS = 20, GZIP_ONLY = 16 + MAX_WBITS };
+enum { GZIP_SIGNATURE = 4 }; /* The magic, the method and the flags, which zlib checks first. */
 enum { BOMB_RATIO = 200, BOMB_BYTES = 16 << 20 };
 
 lb_status lbi_fail_errno(const char *action) {
@@ -18,7 +19,15 @@ lb_status lbi_fail_errno(const char *action) {
     return LBI_FAIL(LB_ERR_IO, "cannot %s: %s", action, cause);
 }
 
-static lb_status report_progress(lbi_stream *stream) {
+int32_t lbi_stream_progress(void *stream, double fraction, const lb_result *so_far) {
+    const lb_trace_reader *options = ((const lbi_stream *)stream)->options;
+    int32_t cancels = 0;
+    if (options->progress)
+        LBI_CALL_HOST(cancels = options->progress(options->user, fraction, so_far));
+    return cancels;
+}
+
+lb_status lbi_stream_poll(lbi_stream *stream) {
     if (!stream->options->progress)
         return LB_OK;
     struct timespec clock = {0};
@@ -30,18 +39,17 @@ static lb_status report_progress(lbi_stream *stream) {
     int64_t size = stream->origin.size;
     double fraction =
         stream->raw_bytes < size ? (double)stream->raw_bytes / (double)size : size > 0;
-    int32_t cancels;
-    LBI_CALL_HOST(cancels = stream->options->progress(stream->options->user, fraction, NULL));
-    if (cancels)
+    if (lbi_stream_progress(stream, fraction, NULL))
         return LBI_FAIL(LB_ERR_CANCELLED, "cancelled by the progress callback");
     return LB_OK;
 }
 
+/* A named pipe that has had no writer yet reads as ended, but does not poll as ready. */
 static lb_status read_descriptor(lbi_stream *stream, uint8_t *into, size_t *got) {
     struct pollfd waiting = {.fd = stream->origin.descriptor, .events = POLLIN};
-    bool may_block = !stream->options->progress || stream->origin.size;
-    for (;; may_block = false) {
-        if (may_block || poll(&waiting, 1, REPORT_MS) > 0) {
+    int patience_ms = stream->options->progress ? REPORT_MS : -1;
+    for (;;) {
+        if (stream->origin.size || poll(&waiting, 1, patience_ms) > 0) {
             ssize_t count = read(waiting.fd, into, PIECE);
             if (count >= 0) {
                 *got = (size_t)count;
@@ -50,22 +58,22 @@ static lb_status read_descriptor(lbi_stream *stream, uint8_t *into, size_t *got)
             if (errno != EINTR && errno != EAGAIN)
                 return lbi_fail_errno("read it");
         }
-        LBI_TRY(report_progress(stream));
+        LBI_TRY(lbi_stream_poll(stream));
     }
 }
 
 static lb_status check_size(const lbi_stream *stream, int64_t bytes) {
-    int64_t limit = stream->options->max_bytes;
-    if (bytes <= (limit ? limit : LB_TRACE_DEFAULT_MAX_BYTES))
+    int64_t limit = lb_trace_reader_max_bytes(stream->options);
+    if (bytes <= limit)
         return LB_OK;
     return LBI_FAIL(LB_ERR_FORMAT,
                     "it is over the limit of %" PRId64 " bytes; split it, or raise max-bytes",
-                    limit ? limit : LB_TRACE_DEFAULT_MAX_BYTES);
+                    limit);
 }
 
 /* Reads up to a piece; nothing only at the end. */
 static lb_status read_raw(lbi_stream *stream, uint8_t *into, size_t *got) {
-    LBI_TRY(report_progress(stream));
+    LBI_TRY(lbi_stream_poll(stream));
     if (stream->origin.descriptor >= 0) {
         LBI_TRY(read_descriptor(stream, into, got));
     } else {
@@ -80,12 +88,13 @@ static lb_status read_raw(lbi_stream *stream, uint8_t *into, size_t *got) {
 
 static lb_status inflate_step(lbi_stream *stream) {
     z_stream *zlib = &stream->zlib;
-    if (stream->between_members && *zlib->next_in != 0x1F) {
+    int outcome = inflate(zlib, Z_NO_FLUSH);
+    if (outcome == Z_DATA_ERROR && stream->members && zlib->total_in <= GZIP_SIGNATURE) {
         stream->has_trailer = true;
         return LB_OK;
     }
-    int outcome = inflate(zlib, Z_NO_FLUSH);
     stream->between_members = outcome == Z_STREAM_END;
+    stream->members += outcome == Z_STREAM_END;
     if (outcome == Z_STREAM_END)
         outcome = inflateReset(zlib);
     if (outcome == Z_MEM_ERROR)
@@ -100,7 +109,7 @@ static lb_status read_unzipped(lbi_stream *stream, uint8_t *into, size_t *got) {
     z_stream *zlib = &stream->zlib;
     zlib->next_out = into;
     zlib->avail_out = PIECE;
-    LBI_TRY(report_progress(stream));
+    LBI_TRY(lbi_stream_poll(stream));
     while (zlib->avail_out == PIECE && !stream->has_trailer) {
         size_t count = zlib->avail_in;
         if (!count) {
@@ -112,7 +121,8 @@ static lb_status read_unzipped(lbi_stream *stream, uint8_t *into, size_t *got) {
             break;
         LBI_TRY(inflate_step(stream));
         if (!count) { /* That step flushed what zlib still held. */
-            stream->cut_short = !stream->between_members;
+            stream->has_trailer = stream->members && zlib->total_in == 1;
+            stream->cut_short = !stream->between_members && !stream->has_trailer;
             break;
         }
     }

@@ -29,6 +29,7 @@ typedef struct {
     uint8_t *buffer;
     uint8_t *zipped; /* NULL unless the input is gzip. */
     z_stream zlib;
+    int64_t members;
     bool between_members;
 } lbi_stream;
 
@@ -49,6 +50,12 @@ static inline lb_status lbi_stream_want(lbi_stream *stream, size_t wanted) {
 
 /* Passes over `count` bytes, or all that is left. */
 lb_status lbi_stream_skip(lbi_stream *stream, size_t count);
+
+/* Calls the host's progress callback, if any; `stream` is the lbi_stream. */
+int32_t lbi_stream_progress(void *stream, double fraction, const lb_result *so_far);
+
+/* The same, but only now and then. */
+lb_status lbi_stream_poll(lbi_stream *stream);
 
 /* Fails with the system's words for errno. */
 lb_status lbi_fail_errno(const char *action);

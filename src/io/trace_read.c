@@ -1,13 +1,14 @@
 /* Opens the input, tells its format, and makes a trace of what its reader finds. */
-#include "io/sink.h"
+#include "io/capture/capture.h"
+#include "io/foreign.h"
+#include "io/table/iperf.h"
+#include "io/table/table.h"
 
 #include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
-
-#define MAGIC_LENGTH 4
 
 static const lb_trace_reader default_options;
 
@@ -21,47 +22,71 @@ static const struct {
     {"\n\r\r\n", lbi_read_pcapng},
 };
 
-static const struct {
-    const char *magic, *advice;
-} other_formats[] = {
-    {"PK\x03\x04", "a zip archive or a workbook; unpack it, or save the sheet as CSV"},
-    {"\xD0\xCF\x11\xE0", "an Excel workbook; save the sheet as CSV"},
-    {"\x28\xB5\x2F\xFD", "compressed with zstd; decompress it first"},
-    {"\x04\x22\x4D\x18", "compressed with lz4; decompress it first"},
-    {"\xFD\x37zX", "compressed with xz; decompress it first"},
-    {"BZh", "compressed with bzip2; decompress it first"},
-    {"\x1F\x8B", "gzipped twice; decompress it once first"},
-};
-
-static bool starts_with(const lbi_stream *stream, const char *magic) {
-    return lbi_stream_held(stream) >= strlen(magic) &&
-           memcmp(stream->at, magic, strlen(magic)) == 0;
+static const char *table_option(const lb_trace_reader *o) {
+    return *o->time_column       ? "time-column"
+           : *o->size_column     ? "size-column"
+           : o->time_unit_ns     ? "time-unit"
+           : o->date_order       ? "date-order"
+           : o->decimal_mark     ? "decimal-mark"
+           : lbi_reads_series(o) ? "values"
+           : *o->value_unit      ? "value-unit"
+           : o->times            ? "times"
+           : o->condition_count  ? "where"
+                                 : NULL;
 }
 
-static bool has_table_options(const lb_trace_reader *options) {
-    return *options->time_column || *options->size_column || options->time_unit_ns ||
-           options->date_order || options->decimal_mark;
+static const char *capture_option(const lb_trace_reader *o) {
+    return *o->filter                             ? "filter"
+           : o->length > LB_TRACE_LENGTH_RECORDED ? "length"
+           : *o->interface                        ? "interface"
+           : o->direction                         ? "direction"
+                                                  : NULL;
+}
+
+static lb_status read_text(lbi_window *window, lbi_sink *sink) {
+    const lb_trace_reader *options = window->stream->options;
+    LBI_TRY(lbi_window_open(window));
+    if (lbi_is_binary(window->cursor.text))
+        return LBI_FAIL(LB_ERR_FORMAT, "it is neither pcap, pcapng nor text; convert it, with "
+                                       "editcap if it is another kind of capture");
+    if (capture_option(options))
+        return LBI_FAIL(LB_ERR_INVALID, "it is not a capture, so no %s applies; leave it out%s",
+                        capture_option(options),
+                        options->length ? "" : ", or choose rows with where");
+    if (!lbi_is_json(window->cursor.text))
+        return lbi_read_table(window, sink);
+    if (table_option(options))
+        return LBI_FAIL(LB_ERR_INVALID, "it is JSON, which has no columns; leave out %s",
+                        table_option(options));
+    return lbi_read_iperf(window, sink);
 }
 
 static lb_status read_any_format(lbi_stream *stream, lbi_sink *sink) {
+    enum { MAGIC_LENGTH = 4 };
     LBI_TRY(lbi_stream_want(stream, MAGIC_LENGTH));
     if (!lbi_stream_held(stream))
         return LBI_FAIL(LB_ERR_FORMAT, "it is %s; give a capture or a table",
                         stream->cut_short ? "cut short before any data" : "empty");
     for (size_t i = 0; i < sizeof captures / sizeof *captures; i++) {
-        if (!starts_with(stream, captures[i].magic))
+        if (lbi_stream_held(stream) < MAGIC_LENGTH ||
+            memcmp(stream->at, captures[i].magic, MAGIC_LENGTH) != 0)
             continue;
-        if (has_table_options(stream->options))
-            return LBI_FAIL(LB_ERR_INVALID, "it is a capture, which has no columns; leave out the "
-                                            "options for columns, units, dates and decimals");
+        if (table_option(stream->options))
+            return LBI_FAIL(LB_ERR_INVALID, "it is a capture, which has no columns; leave out %s",
+                            table_option(stream->options));
         return captures[i].read(stream, sink);
     }
-    for (size_t i = 0; i < sizeof other_formats / sizeof *other_formats; i++)
-        if (starts_with(stream, other_formats[i].magic))
-            return LBI_FAIL(LB_ERR_FORMAT, "it is %s", other_formats[i].advice);
-    if (*stream->options->filter)
-        return LBI_FAIL(LB_ERR_INVALID, "it is not a capture, so no filter applies; leave it out");
-    return lbi_read_table(stream, sink);
+    LBI_TRY(lbi_stream_want(stream, LBI_SNIFFED_BYTES));
+    const char *foreign = lbi_foreign_binary(stream->at, lbi_stream_held(stream));
+    if (foreign)
+        return LBI_FAIL(LB_ERR_FORMAT, "it is %s", foreign);
+    lbi_window *window = malloc(sizeof *window);
+    if (!window)
+        return LBI_NO_MEMORY();
+    window->stream = stream;
+    lb_status status = read_text(window, sink);
+    free(window);
+    return status;
 }
 
 static lb_status warn_of_losses(const lbi_stream *stream, lbi_sink *sink) {
@@ -79,10 +104,10 @@ static lb_status warn_of_losses(const lbi_stream *stream, lbi_sink *sink) {
 
 static lb_status build_trace(lbi_stream *stream, lbi_sink *sink, lb_trace **out) {
     const lb_trace_reader *options = stream->options;
-    sink->limit = options->max_packets ? options->max_packets : LB_TRACE_DEFAULT_MAX_PACKETS;
+    sink->limit = lb_trace_reader_max_packets(options);
     LBI_TRY(lb_trace_builder_new(&sink->builder));
     LBI_TRY(lb_trace_builder_set_slot_ns(sink->builder, options->slot_ns));
-    LBI_TRY(lb_trace_builder_set_progress(sink->builder, options->progress, options->user));
+    LBI_TRY(lb_trace_builder_set_progress(sink->builder, lbi_stream_progress, stream));
     LBI_TRY(read_any_format(stream, sink));
     LBI_TRY(lbi_sink_flush(sink));
     LBI_TRY(warn_of_losses(stream, sink));
@@ -135,7 +160,8 @@ lb_status lb_trace_reader_read_file(const lb_trace_reader *reader, const char *p
     LBI_HOLD_FENV();
     LBI_CLEAR(out);
     LBI_REQUIRE(path);
-    int descriptor = open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY);
+    /* Without O_NONBLOCK, a named pipe with no writer could not be cancelled. */
+    int descriptor = open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY | O_NONBLOCK);
     if (descriptor < 0)
         return name_failure(lbi_fail_errno("open it"), path);
     lb_status status = read_open_file(reader, descriptor, out);

@@ -1,29 +1,18 @@
 /* Captures built byte by byte, and the ways in which input arrives. */
+#include "io/capture_bytes.h"
 #include "support/testing.h"
 
 #include <leakybucket/trace_file.h>
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/stat.h>
 #include <unistd.h>
 #include <zlib.h>
 
 #define SECOND INT64_C(1000000000)
 
 enum { ETHERNET = 1, RAW_IP = 101, TCP = 6, UDP = 17, FRAME = 36 };
-
-typedef struct {
-    bool big_endian;
-    size_t size, block_start;
-    uint8_t bytes[1 << 20];
-} file;
-
-static file f; /* The file being built. */
-
-static void put(uint64_t value, size_t width) {
-    for (size_t i = 0; i < width; i++)
-        f.bytes[f.size++] = (uint8_t)(value >> 8 * (f.big_endian ? width - 1 - i : i));
-}
 
 static void put_frame(int link, int protocol) {
     uint8_t frame[FRAME] = {[12] = link == ETHERNET ? 8 : 0};
@@ -46,26 +35,6 @@ static void make_pcap(bool big_endian, bool nanoseconds) {
     put(ETHERNET, 4);
     put_record(0x7FFFFFFF, 5, 1514, TCP);
     put_record(0x80000000, 7, 60, UDP);
-}
-
-static void open_block(uint32_t type) {
-    f.block_start = f.size;
-    put(type, 4), put(0, 4);
-}
-
-static void close_block(void) {
-    size_t end = f.size, length = end + 4 - f.block_start;
-    f.size = f.block_start + 4;
-    put(length, 4);
-    f.size = end;
-    put(length, 4);
-}
-
-static void put_section(bool big_endian) {
-    f.big_endian = big_endian;
-    open_block(0x0A0D0D0A);
-    put(0x1A2B3C4D, 4), put(1, 2), put(0, 2), put(UINT64_MAX, 8);
-    close_block();
 }
 
 static void put_interface(int link, int resolution, int64_t offset) {
@@ -117,9 +86,15 @@ static void expect(const char *filter, int64_t bytes, const char *warning) {
     lb_trace *trace;
     OK(read_filtered(filter, &trace));
     ck_assert_int_eq(lb_trace_bytes(trace), bytes);
-    ck_assert_uint_eq(lb_trace_warning_count(trace), warning != NULL);
-    ck_assert_msg(!warning || strstr(lb_trace_warning_text(trace, 0), warning), "%s",
-                  lb_trace_warning_text(trace, 0));
+    size_t found = 0;
+    for (size_t i = 0; i < lb_trace_warning_count(trace); i++) {
+        const char *text = lb_trace_warning_text(trace, i);
+        if (strstr(text, "several interfaces")) /* As every pcapng file here has. */
+            continue;
+        ck_assert_msg(warning && strstr(text, warning), "%s", text);
+        found++;
+    }
+    ck_assert_uint_eq(found, warning != NULL);
     lb_trace_free(trace);
 }
 
@@ -175,6 +150,7 @@ START_TEST(pcapng_mixes_links_and_clocks) {
     expect("udp", 300, NULL);
     expect("ether src 00:00:00:00:00:00", 1000, "skipped 2 packets");
     refuses("udp and", LB_ERR_INVALID, "syntax");
+    refuses("ether proto memory", LB_ERR_INVALID, "memory");
     open_block(0xBAD);
     f.size += 600000;
     close_block();
@@ -230,6 +206,11 @@ START_TEST(gzip_members_and_flaws) {
     put_gzip(plain, 50);
     put_gzip(plain + 50, size - 50);
     expect(NULL, 1574, NULL);
+    for (size_t extra = 1; extra <= 4; extra++) {
+        put(0x1F1F1F1F, extra);
+        expect(NULL, 1574, "follow the gzip");
+        f.size -= extra;
+    }
     put(0, 4);
     expect(NULL, 1574, "follow the gzip");
     f.size -= 6;
@@ -330,7 +311,52 @@ START_TEST(files_and_pipes) {
     lb_trace_free(trace);
 }
 
+static int32_t write_at_second_call(void *path, double fraction, const lb_result *so_far) {
+    (void)fraction, (void)so_far;
+    static int calls;
+    FILE *pipe = ++calls == 2 ? fopen(path, "w") : NULL;
+    return pipe && (fputs("0 60\n", pipe) < 0) + fclose(pipe);
+}
+
+START_TEST(a_named_pipe_waits_for_its_writer_or_is_cancelled) {
+    char path[32];
+    int calls = 0;
+    lb_trace_reader *reader;
+    lb_trace *trace;
+    snprintf(path, sizeof path, "pipe-%d", (int)getpid());
+    ck_assert_int_eq(mkfifo(path, 0600), 0);
+    OK(lb_trace_reader_new(&reader));
+    OK(lb_trace_reader_set_progress(reader, cancel_at_third_call, &calls));
+    lb_status cancelled = lb_trace_reader_read_file(reader, path, &trace);
+    OK(lb_trace_reader_set_progress(reader, write_at_second_call, path));
+    lb_status written = lb_trace_reader_read_file(reader, path, &trace);
+    unlink(path);
+    ck_assert_int_eq(cancelled, LB_ERR_CANCELLED);
+    OK(written);
+    ck_assert_int_eq(lb_trace_bytes(trace), 60);
+    lb_trace_free(trace);
+    lb_trace_reader_free(reader);
+}
+
+START_TEST(other_formats_are_named) {
+    f.size = 0;
+    f.big_endian = true;
+    put(0x736E6F6F70000000, 8), put(2, 4), put(4, 4);
+    refuses(NULL, LB_ERR_FORMAT, "snoop capture; convert it with editcap");
+    f.size = 0;
+    put(0x502A4D1804000000, 8);
+    refuses(NULL, LB_ERR_FORMAT, "pzstd");
+    f.size = 0;
+    for (int record = 0; record < 2; record++) {
+        put(0x00F15365, 8), put(2, 1), put(4, 1), put(16 + FRAME, 2), put(60, 4);
+        put_frame(ETHERNET, UDP);
+        refuses(NULL, LB_ERR_FORMAT, "ERF capture; convert it with editcap");
+    }
+}
+
 void add_tests(TCase *tests) {
+    tcase_add_test(tests, a_named_pipe_waits_for_its_writer_or_is_cancelled);
+    tcase_add_test(tests, other_formats_are_named);
     tcase_add_test(tests, pcap_variants);
     tcase_add_test(tests, pcap_flaws);
     tcase_add_test(tests, pcapng_mixes_links_and_clocks);

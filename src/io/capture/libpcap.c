@@ -4,7 +4,8 @@
 #include <string.h>
 
 bool lbi_pcap_lacked_memory(const char *message) {
-    return errno == ENOMEM || strstr(message, "memory") || strstr(message, "malloc");
+    return errno == ENOMEM || strncmp(message, "out of memory", 13) == 0 ||
+           strncmp(message, "malloc", 6) == 0;
 }
 
 lb_status lbi_pcap_open(FILE *file, pcap_t **out) {
@@ -35,13 +36,4 @@ lb_status lbi_pcap_compile(pcap_t *pcap, const char *filter, struct bpf_program 
     return LBI_FAIL(LB_ERR_INVALID,
                     "the filter '%.100s' fails on link type %s (%s); see pcap-filter(7)", filter,
                     link ? link : "unknown", pcap_geterr(pcap));
-}
-
-lb_status lbi_warn_overlong(lbi_sink *sink, int64_t packets) {
-    if (!packets)
-        return LB_OK;
-    return lbi_sink_warn(sink,
-                         "the wire length is below the captured length in %" PRId64
-                         " packet%s; the wire length was used, but it may be wrong",
-                         packets, lbi_plural(packets));
 }

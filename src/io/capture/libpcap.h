@@ -18,11 +18,9 @@ lb_status lbi_pcap_open(FILE *file, pcap_t **out);
 /* LB_ERR_INVALID if the filter is wrong, or means nothing on this link type. */
 lb_status lbi_pcap_compile(pcap_t *pcap, const char *filter, struct bpf_program *program);
 
-/* libpcap tells a failed allocation from other errors only in words. */
+/* libpcap tells a failed allocation from other errors only in words. Later words may
+ * quote the filter. */
 bool lbi_pcap_lacked_memory(const char *message);
-
-/* Warns of packets that claim more bytes captured than were on the wire, if there are any. */
-lb_status lbi_warn_overlong(lbi_sink *sink, int64_t packets);
 
 #define LBI_MAX_LINK_TYPES 64
 

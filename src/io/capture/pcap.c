@@ -1,6 +1,9 @@
 /* pcap files, which libpcap reads from a FILE that draws on the stream. */
 #include "io/capture/libpcap.h"
 
+#include "io/capture/capture.h"
+#include "io/capture/selection.h"
+
 #include <errno.h>
 #include <string.h>
 #if defined(__GLIBC__)
@@ -13,7 +16,8 @@ typedef struct {
     pcap_t *pcap;
     lb_status status; /* Of the callbacks, which cannot return one. */
     int64_t blank_records;
-    int64_t overlong_records;
+    uint16_t link_type;
+    lbi_selection selection;
 } pcap_reading;
 
 static ssize_t supply_bytes(void *cookie, char *into, size_t room) {
@@ -47,7 +51,6 @@ static lb_status fail_damaged(const pcap_reading *reading, const char *cause) {
 }
 
 static void take_packet(u_char *user, const struct pcap_pkthdr *header, const u_char *data) {
-    (void)data;
     pcap_reading *reading = (pcap_reading *)(void *)user;
     int64_t seconds = (uint32_t)header->ts.tv_sec; /* libpcap wraps in 2038; the format does not. */
     int64_t fraction = header->ts.tv_usec;
@@ -55,11 +58,14 @@ static void take_packet(u_char *user, const struct pcap_pkthdr *header, const u_
         reading->blank_records++;
         return;
     }
-    reading->overlong_records += header->caplen > header->len;
-    lb_status status =
-        fraction < 0 || fraction > LBI_NS_PER_SECOND
-            ? fail_damaged(reading, "a time's fraction is over a second")
-            : lbi_sink_add(reading->sink, seconds * LBI_NS_PER_SECOND + fraction, header->len);
+    lb_status status = LB_OK;
+    lbi_record record = {.frame = {data, header->caplen, header->len, reading->link_type},
+                         .interface = -1};
+    uint32_t size;
+    if (fraction < 0 || fraction > LBI_NS_PER_SECOND)
+        status = fail_damaged(reading, "a time's fraction is over a second");
+    else if (lbi_select(&reading->selection, &record, &size))
+        status = lbi_sink_add(reading->sink, seconds * LBI_NS_PER_SECOND + fraction, size);
     if (status != LB_OK) {
         reading->status = status;
         pcap_breakloop(reading->pcap);
@@ -78,6 +84,7 @@ static lb_status read_packets(pcap_reading *reading) {
     const char *filter = reading->stream->options->filter;
     if (*filter)
         LBI_TRY(set_filter(reading->pcap, filter));
+    reading->link_type = (uint16_t)pcap_datalink(reading->pcap);
     errno = 0;
     int outcome = pcap_loop(reading->pcap, -1, take_packet, (u_char *)reading);
     LBI_TRY(reading->status);
@@ -89,11 +96,12 @@ static lb_status read_packets(pcap_reading *reading) {
     if (reading->blank_records)
         LBI_TRY(lbi_sink_warn(reading->sink, "skipped %" PRId64 " record%s of zeros only",
                               reading->blank_records, lbi_plural(reading->blank_records)));
-    return lbi_warn_overlong(reading->sink, reading->overlong_records);
+    return lbi_selection_report(&reading->selection, "");
 }
 
 lb_status lbi_read_pcap(lbi_stream *stream, lbi_sink *sink) {
-    pcap_reading reading = {.stream = stream, .sink = sink};
+    pcap_reading reading = {
+        .stream = stream, .sink = sink, .selection = lbi_selection_start(stream->options, sink)};
     LBI_TRY(lbi_stream_want(stream, sizeof(struct pcap_file_header)));
     LBI_TRY(lbi_pcap_open(open_as_file(&reading), &reading.pcap));
     lb_status status = read_packets(&reading);

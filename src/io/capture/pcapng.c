@@ -1,18 +1,38 @@
 /* pcapng files, block by block. libpcap refuses those whose interfaces differ in link type. */
 #include "io/capture/libpcap.h"
 
+#include "io/capture/capture.h"
+#include "io/capture/selection.h"
+#include "io/table/cell.h"
+
 #include <stdlib.h>
 #include <string.h>
 
-enum { SECTION = 0x0A0D0D0A, INTERFACE = 1, OLD_PACKET = 2, SIMPLE_PACKET = 3, PACKET = 6 };
-enum { OPTION_END = 0, OPTION_RESOLUTION = 9, OPTION_OFFSET = 14 };
-enum { FRAME_BYTES = 12, INTERFACE_HEADER = 16, PACKET_HEADER = 28, SECTION_BYTES = 28 };
+enum {
+    SECTION = 0x0A0D0D0A,
+    INTERFACE = 1,
+    OLD_PACKET = 2,
+    SIMPLE_PACKET = 3,
+    STATISTICS = 5,
+    PACKET = 6
+};
+enum { OPTION_END = 0, IF_NAME = 2, IF_DESCRIPTION = 3, IF_RESOLUTION = 9, IF_OFFSET = 14 };
+enum { PACKET_FLAGS = 2, PACKET_DROPS = 4, INTERFACE_DROPS = 5, SYSTEM_DROPS = 7 };
+enum {
+    FRAME_BYTES = 12,
+    INTERFACE_HEADER = 16,
+    STATISTICS_HEADER = 20,
+    PACKET_HEADER = 28,
+    SECTION_BYTES = 28
+};
 enum { MAX_INTERFACES = 65536, BINARY_RESOLUTION = 0x80 };
 
 typedef struct {
     uint16_t link_type;
     uint8_t resolution; /* A tick is 10^-n s, or 2^-n s with the top bit set. */
     int64_t offset_seconds;
+    bool has_wanted_name;
+    double drops_between, drops_in_all; /* By its packets, and by its latest statistics. */
 } interface;
 
 typedef struct {
@@ -22,7 +42,9 @@ typedef struct {
     bool big_endian;
     interface *interfaces;
     size_t interface_count, interface_room;
-    int64_t overlong_packets;
+    char interface_names[200]; /* For messages. */
+    double drops;              /* In the sections that have ended. */
+    lbi_selection selection;
     lbi_filters filters;
 } pcapng_reading;
 
@@ -82,13 +104,47 @@ static bool ticks_to_ns(const interface *link, uint64_t ticks, int64_t *ns) {
            !__builtin_add_overflow(*ns, offset, ns);
 }
 
+typedef struct {
+    size_t code, at, size;
+    size_t next, end; /* Set these two to start. */
+    bool overruns;
+} option;
+
+static bool next_option(const pcapng_reading *r, option *o) {
+    if (o->next + 4 > o->end || field16(r, o->next) == OPTION_END)
+        return false;
+    o->code = field16(r, o->next);
+    o->size = field16(r, o->next + 2);
+    o->at = o->next + 4;
+    o->next = o->at + (o->size + 3) / 4 * 4;
+    o->overruns = o->next > o->end;
+    return !o->overruns;
+}
+
+/* Those of a block that is longer than the window are cut off. */
+static option options_from(size_t start, size_t length) {
+    return (option){.next = start,
+                    .end = length < LBI_STREAM_WINDOW ? length - 4 : LBI_STREAM_WINDOW - 4};
+}
+
+static void end_section(pcapng_reading *r) {
+    for (size_t i = 0; i < r->interface_count; i++) {
+        const interface *link = &r->interfaces[i];
+        if (!*r->stream->options->interface || link->has_wanted_name ||
+            link->link_type == LBI_LINK_COOKED_2 || r->selection.wanted_number == (int64_t)i)
+            r->drops +=
+                link->drops_in_all > link->drops_between ? link->drops_in_all : link->drops_between;
+    }
+    r->interface_count = 0;
+}
+
 static lb_status read_section(pcapng_reading *r, size_t length) {
     if (length < SECTION_BYTES)
         return fail_damaged(r, "is too short for a section header");
     if (field16(r, 12) != 1)
         return LBI_FAIL(LB_ERR_FORMAT, "it is pcapng version %d; save it as version 1",
                         field16(r, 12));
-    r->interface_count = 0;
+    end_section(r);
     return LB_OK;
 }
 
@@ -108,24 +164,72 @@ static lb_status add_interface(pcapng_reading *r, interface link) {
     return LB_OK;
 }
 
+static lbi_cell option_text(const pcapng_reading *r, const option *o) {
+    const char *text = (const char *)r->stream->at + o->at;
+    return (lbi_cell){text, text + strnlen(text, o->size)};
+}
+
+static void list_interface(pcapng_reading *r, lbi_cell name) {
+    lbi_shown shown;
+    char entry[sizeof shown.text + 32];
+    int size = snprintf(entry, sizeof entry, "%zu%s%s%s", r->interface_count,
+                        name.at < name.end ? " (" : "", lbi_cell_show(name, &shown),
+                        name.at < name.end ? ")" : "");
+    size_t used = strlen(r->interface_names);
+    if (!strstr(r->interface_names, entry) && used + (size_t)size + 2 < sizeof r->interface_names)
+        snprintf(r->interface_names + used, sizeof r->interface_names - used, "%s%s",
+                 used ? ", " : "", entry);
+}
+
 static lb_status read_interface(pcapng_reading *r, size_t length) {
     if (length < INTERFACE_HEADER + 4 || length > LBI_STREAM_WINDOW)
         return fail_damaged(r, "has an impossible length for an interface");
     interface link = {.link_type = field16(r, 8), .resolution = 6};
-    size_t end = length - 4;
-    for (size_t at = INTERFACE_HEADER; at < end && field16(r, at) != OPTION_END;) {
-        size_t code = field16(r, at), size = field16(r, at + 2);
-        at += 4;
-        if (size > end - at || (code == OPTION_RESOLUTION && size != 1) ||
-            (code == OPTION_OFFSET && size != 8))
+    lbi_cell name = lbi_cell_of(""), wanted = lbi_cell_of(r->stream->options->interface);
+    option o = options_from(INTERFACE_HEADER, length);
+    while (next_option(r, &o)) {
+        if ((o.code == IF_RESOLUTION && o.size != 1) || (o.code == IF_OFFSET && o.size != 8))
             return fail_damaged(r, "has an option of the wrong length");
-        if (code == OPTION_RESOLUTION)
-            link.resolution = r->stream->at[at];
-        if (code == OPTION_OFFSET)
-            link.offset_seconds = (int64_t)field64(r, at);
-        at += (size + 3) / 4 * 4;
+        if (o.code == IF_RESOLUTION)
+            link.resolution = r->stream->at[o.at];
+        if (o.code == IF_OFFSET)
+            link.offset_seconds = (int64_t)field64(r, o.at);
+        if (o.code == IF_NAME)
+            name = option_text(r, &o);
+        if (o.code == IF_NAME || o.code == IF_DESCRIPTION) /* On Windows the name is a GUID. */
+            link.has_wanted_name |= lbi_cell_equals(option_text(r, &o), wanted);
     }
+    if (o.overruns)
+        return fail_damaged(r, "has an option of the wrong length");
+    list_interface(r, name);
     return add_interface(r, link);
+}
+
+/* Writers put all ones for a count that they do not know. */
+static double option_count(const pcapng_reading *r, const option *o) {
+    return o->size == 8 && field64(r, o->at) != UINT64_MAX ? (double)field64(r, o->at) : 0;
+}
+
+static void read_statistics(pcapng_reading *r, size_t length) {
+    if (length < STATISTICS_HEADER + 4 || field32(r, 8) >= r->interface_count)
+        return;
+    double drops = 0;
+    for (option o = options_from(STATISTICS_HEADER, length); next_option(r, &o);)
+        drops += o.code == INTERFACE_DROPS || o.code == SYSTEM_DROPS ? option_count(r, &o) : 0;
+    if (drops > 0)
+        r->interfaces[field32(r, 8)].drops_in_all = drops;
+}
+
+static void read_packet_options(const pcapng_reading *r, size_t length, interface *link,
+                                lbi_record *record) {
+    option o = options_from(PACKET_HEADER + ((size_t)field32(r, 20) + 3) / 4 * 4, length);
+    while (next_option(r, &o)) {
+        uint32_t direction = o.code == PACKET_FLAGS && o.size == 4 ? field32(r, o.at) & 3 : 0;
+        if (direction == LB_TRACE_DIRECTION_IN || direction == LB_TRACE_DIRECTION_OUT)
+            record->direction = (lb_trace_direction)direction;
+        if (o.code == PACKET_DROPS)
+            link->drops_between += option_count(r, &o);
+    }
 }
 
 static lb_status read_packet(pcapng_reading *r, uint32_t type, size_t length, packet *found) {
@@ -134,19 +238,25 @@ static lb_status read_packet(pcapng_reading *r, uint32_t type, size_t length, pa
     uint32_t index = type == PACKET ? field32(r, 8) : field16(r, 8);
     if (!r->interfaces || index >= r->interface_count)
         return fail_damaged(r, "names an interface that was not described");
-    const interface *link = &r->interfaces[index];
+    interface *link = &r->interfaces[index];
     if (!ticks_to_ns(link, (uint64_t)field32(r, 12) << 32 | field32(r, 16), &found->time_ns))
         return fail_damaged(r, "has a time past the year 2262");
     struct pcap_pkthdr header = {.caplen = field32(r, 20), .len = field32(r, 24)};
-    r->overlong_packets += header.caplen > header.len;
-    found->size = header.len;
-    found->kept = true;
-    if (!*r->filters.text)
-        return LB_OK;
     if (header.caplen > LBI_STREAM_WINDOW - PACKET_HEADER)
         header.caplen = LBI_STREAM_WINDOW - PACKET_HEADER;
-    return lbi_filters_test(&r->filters, link->link_type, r->big_endian, &header,
-                            r->stream->at + PACKET_HEADER, &found->kept);
+    lbi_record record = {
+        .frame = {r->stream->at + PACKET_HEADER, header.caplen, header.len, link->link_type},
+        .interface = index,
+        .has_wanted_name = link->has_wanted_name};
+    read_packet_options(r, length, link, &record);
+    if (type == OLD_PACKET && field16(r, 10) != UINT16_MAX)
+        link->drops_between += field16(r, 10);
+    bool passes = true;
+    if (*r->filters.text)
+        LBI_TRY(lbi_filters_test(&r->filters, link->link_type, r->big_endian, &header,
+                                 record.frame.data, &passes));
+    found->kept = passes && lbi_select(&r->selection, &record, &found->size);
+    return LB_OK;
 }
 
 static lb_status read_body(pcapng_reading *r, size_t length, packet *found) {
@@ -155,6 +265,7 @@ static lb_status read_body(pcapng_reading *r, size_t length, packet *found) {
     switch (type) {
     case SECTION: return read_section(r, length);
     case INTERFACE: return read_interface(r, length);
+    case STATISTICS: read_statistics(r, length); return LB_OK;
     case OLD_PACKET:
     case PACKET: return read_packet(r, type, length, found);
     default: return LB_OK;
@@ -211,11 +322,21 @@ static lb_status read_blocks(pcapng_reading *r) {
         LBI_TRY(read_block(r));
     }
     LBI_TRY(lbi_filters_report(&r->filters, r->sink));
-    return lbi_warn_overlong(r->sink, r->overlong_packets);
+    end_section(r);
+    if (r->drops > 0)
+        LBI_TRY(lbi_sink_warn(r->sink,
+                              "the capture records that it dropped %.0f packet%s, most likely in "
+                              "bursts, so rates, bursts and losses come out too low; capture again "
+                              "with a larger buffer or a shorter snapshot",
+                              r->drops, r->drops > 1 ? "s" : ""));
+    return lbi_selection_report(&r->selection, r->interface_names);
 }
 
 lb_status lbi_read_pcapng(lbi_stream *stream, lbi_sink *sink) {
-    pcapng_reading r = {.stream = stream, .sink = sink, .filters.text = stream->options->filter};
+    pcapng_reading r = {.stream = stream,
+                        .sink = sink,
+                        .selection = lbi_selection_start(stream->options, sink),
+                        .filters.text = stream->options->filter};
     lb_status status = read_blocks(&r);
     lbi_filters_free(&r.filters);
     free(r.interfaces);

@@ -74,6 +74,15 @@ bool lbi_parse_decimal(lbi_cell cell, char mark, lbi_decimal *out);
 /* The nearest integer to `number` x `factor`; false if that overflows. */
 bool lbi_decimal_scale(lbi_decimal number, int64_t factor, int64_t *out, bool *rounded);
 
+/* A double alone would lose the low bits of a 64-bit counter. */
+typedef struct {
+    uint64_t whole;
+    double fraction;
+} lbi_mixed_number;
+
+/* False if the number is negative, or 2^64 or more. */
+bool lbi_decimal_split(lbi_decimal number, lbi_mixed_number *out);
+
 typedef struct {
     bool has_date, has_clock, has_offset;
     bool order_unknown; /* The day and the month may be the other way round. */

@@ -7,7 +7,8 @@ static size_t take_digits(lbi_cell *rest, lbi_decimal *number, bool fractional, 
     const char *start = rest->at;
     for (; rest->at < rest->end && lbi_is_digit(*rest->at); rest->at++) {
         unsigned digit = (unsigned)(*rest->at - '0');
-        if (number->digits < UINT64_MAX / 10) {
+        if (number->digits < UINT64_MAX / 10 ||
+            (number->digits == UINT64_MAX / 10 && digit <= UINT64_MAX % 10 && !*full)) {
             number->digits = 10 * number->digits + digit;
             number->exponent -= fractional;
             continue;
@@ -104,4 +105,14 @@ bool lbi_decimal_scale(lbi_decimal number, int64_t factor, int64_t *out, bool *r
     *out = number.negative ? -size : size;
     *rounded = number.inexact;
     return true;
+}
+
+bool lbi_decimal_split(lbi_decimal number, lbi_mixed_number *out) {
+    *out = (lbi_mixed_number){number.digits, 0};
+    for (; number.exponent < 0; number.exponent++, out->whole /= 10)
+        out->fraction = (out->fraction + (double)(out->whole % 10)) / 10;
+    for (; number.exponent > 0 && out->whole; number.exponent--)
+        if (__builtin_mul_overflow(out->whole, 10, &out->whole))
+            return false;
+    return !number.negative || !number.digits;
 }

@@ -32,14 +32,14 @@ static const char *const unknown_units[LBI_ROLES] = {
     "ticks cycles clocks slots samples ps picoseconds",
     "kb kib mb mib gb gib kbyte kbytes kilobytes megabytes kbit kbits mbit mbits words"};
 
-static const char gap_words[] = "delta inter interarrival iat gap diff difference previous";
+static const char gap_words[] =
+    "delta inter interarrival iat gap gaps diff difference previous next";
 
 static bool is_word_byte(char c) {
     return lbi_is_letter(c) || c & 0x80;
 }
 
-/* Words end at punctuation and digits, and at the humps of camelCase, but not inside kB or KiB. */
-static lbi_cell take_word(lbi_cell *rest) {
+lbi_cell lbi_take_word(lbi_cell *rest) {
     while (rest->at < rest->end && (!is_word_byte(*rest->at) || lbi_cell_space(*rest)))
         rest->at += lbi_cell_space(*rest) ? lbi_cell_space(*rest) : 1;
     const char *start = rest->at;
@@ -51,6 +51,13 @@ static lbi_cell take_word(lbi_cell *rest) {
             break;
     }
     return (lbi_cell){start, rest->at};
+}
+
+bool lbi_has_word(lbi_cell name, const char *words) {
+    for (lbi_cell word = lbi_take_word(&name); word.at < word.end; word = lbi_take_word(&name))
+        if (lbi_cell_is_among(word, words))
+            return true;
+    return false;
 }
 
 /* Whether the text ends in a number other than 1, and perhaps a space. */
@@ -102,7 +109,7 @@ lbi_heading lbi_read_heading(lbi_cell name) {
     bool vetoed[LBI_ROLES] = {false, false};
     if (name_length > sizeof key)
         return heading;
-    for (lbi_cell word = take_word(&name); word.at < word.end; word = take_word(&name)) {
+    for (lbi_cell word = lbi_take_word(&name); word.at < word.end; word = lbi_take_word(&name)) {
         for (int role = 0; role < LBI_ROLES; role++) {
             heading.rank[role] |= lbi_cell_is_among(word, hints[role]) ? RANK_OF_HINT : 0;
             vetoed[role] |= lbi_cell_is_among(word, vetoes[role]);

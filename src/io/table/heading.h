@@ -20,6 +20,11 @@ typedef struct {
 
 lbi_heading lbi_read_heading(lbi_cell name);
 
+/* Words end at punctuation and digits, and at the humps of camelCase, but not inside kB or KiB. */
+lbi_cell lbi_take_word(lbi_cell *rest);
+
+bool lbi_has_word(lbi_cell name, const char *words);
+
 /* The heading's unit, where a multiple of one is unknown. */
 int64_t lbi_column_unit(lbi_cell name, lbi_role role);
 

@@ -106,7 +106,7 @@ static bool could_be_data(lbi_cell cell) {
 static bool is_unit(lbi_cell cell) {
     lbi_heading heading = lbi_read_heading(cell);
     return !lbi_is_value(cell) && lbi_cell_length(cell) <= 16 &&
-           (heading.unit[LBI_TIME] || heading.unit[LBI_SIZE]);
+           (heading.unit[LBI_TIME] || heading.unit[LBI_SIZE] || lbi_read_quantity(cell).is_rate);
 }
 
 static bool is_header(const lbi_row *row, const landmarks *marks) {
@@ -148,6 +148,8 @@ static bool read_units_row(lbi_layout *layout, const lbi_row *row) {
         int64_t unit = lbi_read_heading(cell).unit[role];
         layout->unit[role] = unit ? unit : layout->unit[role];
     }
+    lbi_quantity quantity = lbi_read_quantity(lbi_row_cell(row, layout->column[LBI_SIZE]));
+    layout->quantity = quantity.bytes != 0 ? quantity : layout->quantity;
     return true;
 }
 
@@ -188,11 +190,52 @@ static lb_status check_notes_on_units(walker w, const lbi_layout *layout, int64_
     return LB_OK;
 }
 
+static lb_status settle_series_unit(lbi_layout *layout, const lb_trace_reader *options,
+                                    int64_t line) {
+    bool wants_rate = options->values == LB_TRACE_VALUES_RATE;
+    lbi_quantity *unit = &layout->quantity;
+    bool has_multiple = unit->bytes == 1 && layout->unit[LBI_SIZE] == LBI_UNIT_UNKNOWN;
+    if (*options->value_unit)
+        *unit = (lbi_quantity){options->value_bytes, options->value_is_rate};
+    else if (unit->bytes < 0 || has_multiple || unit->is_rate != wants_rate)
+        return LBI_FAIL(LB_ERR_FORMAT,
+                        "line %" PRId64
+                        ": the unit of the values is %s; give value-unit, such as %s",
+                        line ? line : layout->body.line,
+                        unit->is_rate && !wants_rate ? "that of a rate" : "unclear",
+                        wants_rate      ? "Mbit/s or B/s"
+                        : unit->is_rate ? "B, or values as rate"
+                                        : "B, kB or KiB");
+    unit->bytes = unit->bytes > 0 ? unit->bytes : 1;
+    return LB_OK;
+}
+
+static lb_status settle_size_unit(lbi_layout *layout, const lb_trace_reader *options,
+                                  int64_t line) {
+    if (*options->value_unit && options->value_is_rate != (options->values == LB_TRACE_VALUES_RATE))
+        return LBI_FAIL(LB_ERR_INVALID, "value-unit is '%s', which is %s", options->value_unit,
+                        options->value_is_rate ? "a rate; give values as rate"
+                                               : "a size; give a rate, such as kbit/s");
+    if (lbi_reads_series(options))
+        return settle_series_unit(layout, options, line);
+    double bits = 8 * options->value_bytes;
+    if (*options->value_unit)
+        layout->unit[LBI_SIZE] =
+            bits < 0x1p62 && (double)(int64_t)bits == bits ? (int64_t)bits : LBI_UNIT_UNKNOWN;
+    if (layout->unit[LBI_SIZE] == LBI_UNIT_UNKNOWN)
+        return LBI_FAIL(LB_ERR_FORMAT,
+                        "line %" PRId64
+                        ": the sizes are not in bytes or bits; give value-unit, such as KiB or 64B",
+                        line);
+    return LB_OK;
+}
+
 static lb_status settle_units(lbi_layout *layout, const lb_trace_reader *options, int64_t line) {
-    if (layout->column[LBI_TIME] == LBI_NO_COLUMN && options->time_unit_ns)
+    if (layout->column[LBI_TIME] == LBI_NO_COLUMN && (options->time_unit_ns || options->times))
         return LBI_FAIL(LB_ERR_INVALID,
-                        "it has one amount a row and no times; leave out time-unit, "
-                        "and give the length of a slot");
+                        "it has one amount a row and no times; leave out %s, "
+                        "and give the length of a slot",
+                        options->times ? "times" : "time-unit");
     if (options->time_unit_ns)
         layout->unit[LBI_TIME] = options->time_unit_ns;
     if (layout->unit[LBI_TIME] == LBI_UNIT_UNKNOWN)
@@ -200,10 +243,7 @@ static lb_status settle_units(lbi_layout *layout, const lb_trace_reader *options
                         "line %" PRId64 ": the unit of the times is unclear; give time-unit, "
                         "after converting them if they are not in s, ms, us or ns",
                         line);
-    if (layout->unit[LBI_SIZE] == LBI_UNIT_UNKNOWN)
-        return LBI_FAIL(LB_ERR_FORMAT,
-                        "line %" PRId64 ": the sizes are not in bytes or bits; convert them", line);
-    return LB_OK;
+    return settle_size_unit(layout, options, line);
 }
 
 static lb_status lay_out_below_header(lbi_layout *layout, walker *w, const landmarks *marks) {
@@ -218,7 +258,9 @@ static lb_status lay_out_below_header(lbi_layout *layout, walker *w, const landm
 
 lb_status lbi_find_layout(lbi_layout *layout, lbi_cursor start, const lb_trace_reader *options,
                           lbi_row *row) {
-    *layout = (lbi_layout){.separator = lbi_find_separator(start, row)};
+    *layout = (lbi_layout){.separator = lbi_find_separator(start, row),
+                           .column = {LBI_NO_COLUMN, LBI_NO_COLUMN},
+                           .date_column = LBI_NO_COLUMN};
     const walker top = {layout->separator, options, row, start, start};
     int values = values_in_data(top);
     landmarks marks = find_named_header(top, values);
@@ -230,6 +272,7 @@ lb_status lbi_find_layout(lbi_layout *layout, lbi_cursor start, const lb_trace_r
                         "or pcapng file, or a table of times and sizes");
     walker w = top;
     layout->has_header = marks.has_header;
+    layout->header = marks.header;
     layout->width = marks.data_width;
     layout->filled_width = marks.data_count;
     layout->body = marks.data;

@@ -37,18 +37,32 @@ int lbi_month_number(lbi_cell cell) {
     return 0;
 }
 
-/* Mar  4, 2024 */
+/* Two digits, which need the month's name to tell them from a day, are 1969 to 2068 as in POSIX. */
+static bool take_year(lbi_cell *rest, bool may_be_short, lbi_moment *m) {
+    const char *start = rest->at;
+    take_integer(rest, 2, 4, &m->year);
+    if (rest->at - start != 2 || !may_be_short)
+        return rest->at - start == 4;
+    m->year += m->year < 69 ? 2000 : 1900;
+    return true;
+}
+
+/* Mar  4, 2024, Mar-04-24 or mar/04/2024 */
 static bool take_month_first(lbi_cell *rest, lbi_moment *m) {
     m->month = lbi_month_number(take_word(rest));
+    char joint = lbi_cell_peek(*rest, 0);
+    bool joined = take(rest, '-') || take(rest, '/');
     skip_spaces(rest);
     if (!m->month || !take_integer(rest, 1, 2, &m->day))
         return false;
+    if (joined)
+        return take(rest, joint) && take_year(rest, true, m);
     take(rest, ',');
     skip_spaces(rest);
-    return take_integer(rest, 4, 4, &m->year);
+    return take_year(rest, false, m);
 }
 
-/* 2024-03-04, 04/03/2024, 04.03.2024 or 4 Mar 2024 */
+/* 2024-03-04, 04/03/2024, 04.03.2024, 4 Mar 2024, 4-Mar-24, or 20240304 before T or _ */
 static bool take_number_first(lbi_cell *rest, lbi_moment *m) {
     const char *start = rest->at;
     int first;
@@ -56,6 +70,10 @@ static bool take_number_first(lbi_cell *rest, lbi_moment *m) {
         return false;
     bool year_first = rest->at - start > 2;
     char joint = lbi_cell_peek(*rest, 0);
+    m->year = m->day = first;
+    if (lbi_is_digit(joint))
+        return take_integer(rest, 2, 2, &m->month) && take_integer(rest, 2, 2, &m->day) &&
+               (lbi_cell_peek(*rest, 0) == 'T' || lbi_cell_peek(*rest, 0) == '_');
     if (!joint || !strchr("-/. ", joint))
         return false;
     rest->at++;
@@ -64,9 +82,8 @@ static bool take_number_first(lbi_cell *rest, lbi_moment *m) {
     if (numeric && (joint == ' ' || rest->at[-1] != joint || !take_integer(rest, 1, 2, &m->month)))
         return false;
     m->order_unknown = numeric && !year_first && joint != '.';
-    m->year = m->day = first;
-    return take(rest, joint) &&
-           (year_first ? take_integer(rest, 1, 2, &m->day) : take_integer(rest, 4, 4, &m->year));
+    return take(rest, joint) && (year_first ? take_integer(rest, 1, 2, &m->day)
+                                            : take_year(rest, !numeric && joint != ' ', m));
 }
 
 static void take_fraction(lbi_cell *rest, lbi_moment *m) {
@@ -94,18 +111,28 @@ static bool take_half_day(lbi_cell *rest, int *hour) {
     return valid;
 }
 
+/* After a date, as in a file's name: 10.00.00, 10-00-00 or 100000. */
+static bool take_other_clock(lbi_cell *rest, int *minute, int *second) {
+    char joint = lbi_cell_peek(*rest, 0);
+    bool joined = take(rest, '.') || take(rest, '-') || take(rest, '_');
+    return take_integer(rest, 2, 2, minute) && (!joined || take(rest, joint)) &&
+           take_integer(rest, 2, 2, second);
+}
+
 /* Without a date the seconds must be there, as 12:34 may be hours or minutes. */
 static bool take_clock(lbi_cell *rest, lbi_moment *m) {
     int hour, minute, second = 0;
-    if (!take_integer(rest, 1, 2, &hour) || !take(rest, ':') || !take_integer(rest, 2, 2, &minute))
+    if (!take_integer(rest, 1, 2, &hour))
         return false;
-    if (take(rest, ':')) {
-        if (!take_integer(rest, 2, 2, &second))
-            return false;
+    bool has_colon = take(rest, ':');
+    if (has_colon ? !take_integer(rest, 2, 2, &minute)
+                  : !m->has_date || !take_other_clock(rest, &minute, &second))
+        return false;
+    bool has_seconds = !has_colon || take(rest, ':');
+    if (has_colon && (has_seconds ? !take_integer(rest, 2, 2, &second) : !m->has_date))
+        return false;
+    if (has_seconds)
         take_fraction(rest, m);
-    } else if (!m->has_date) {
-        return false;
-    }
     if (!take_half_day(rest, &hour) || minute > 59 || second > 60)
         return false;
     m->clock_ns += ((hour * 60 + minute) * 60 + second) * LBI_SECOND_NS;
@@ -147,8 +174,10 @@ bool lbi_parse_moment(lbi_cell cell, lbi_moment *out) {
                                                               : take_number_first(&cell, out);
         if (!out->has_date || cell.at == cell.end)
             return out->has_date;
-        if (!take(&cell, 't') && !take(&cell, ',') && !lbi_cell_space(cell))
+        bool joined = *cell.at && strchr("tT,_-:", *cell.at);
+        if (!joined && !lbi_cell_space(cell))
             return false;
+        cell.at += joined;
         skip_spaces(&cell);
     }
     out->has_clock = true;

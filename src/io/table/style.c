@@ -90,8 +90,10 @@ static lb_status refuse_lookalikes(const survey *seen, const lbi_layout *layout,
 lb_status lbi_values_start(lbi_values *values, const lbi_layout *layout,
                            const lb_trace_reader *options, lbi_row *row) {
     static const char marks[] = {[LB_DECIMAL_MARK_POINT] = '.', [LB_DECIMAL_MARK_COMMA] = ','};
-    *values = (lbi_values){
-        .layout = layout, .mark = marks[options->decimal_mark], .date_order = options->date_order};
+    *values = (lbi_values){.layout = layout,
+                           .mark = marks[options->decimal_mark],
+                           .is_series = lbi_reads_series(options),
+                           .date_order = options->date_order};
     survey seen = {0};
     lbi_cursor cursor = layout->body;
     while (seen.rows < SAMPLED_ROWS && lbi_next_row(&cursor, layout->separator, row)) {
@@ -105,7 +107,10 @@ lb_status lbi_values_start(lbi_values *values, const lbi_layout *layout,
         learn_date_order(values, lbi_row_cell(row, layout->date_column));
         note_lookalikes(&seen, time, size, values->mark);
     }
-    if (!values->mark)
+    bool whole = !values->is_series
+                     ? layout->unit[LBI_SIZE] <= 8
+                     : options->values == LB_TRACE_VALUES_COUNTER && layout->quantity.bytes <= 1;
+    if (!values->mark && whole)
         values->mark = seen.likely_mark;
     return seen.rows ? refuse_lookalikes(&seen, layout, options) : LB_OK;
 }

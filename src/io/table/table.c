@@ -1,11 +1,14 @@
-/* Text tables: decodes the stream through a window, and passes each row's packet to the sink. */
-#include "io/sink.h"
+/* Takes a table's rows one by one, as packets or as samples of a series. */
+#include "io/table/table.h"
+
+#include "io/foreign.h"
+#include "io/table/resemblance.h"
+#include "io/table/series.h"
 #include "io/table/values.h"
-#include "io/text.h"
 
 #include <stdlib.h>
 
-enum { PIECE = 1 << 16, SNIFFED_BYTES = 1024, MOST_IDLE_LINES = 1 << 22 };
+enum { MOST_IDLE_LINES = 1 << 22 };
 
 /* How each time compares with the one above it. */
 typedef struct {
@@ -14,17 +17,20 @@ typedef struct {
 } time_steps;
 
 typedef struct {
-    lbi_stream *stream;
+    lbi_window *window;
+    const lb_trace_reader *options;
     lbi_sink *sink;
-    lbi_decoder decoder;
-    lbi_cursor cursor;
     lbi_layout layout;
     lbi_values values;
-    int64_t last_data_line;
-    int64_t totals_line;
+    lbi_series series;
+    lbi_evidence evidence;
+    lbi_shown names[LBI_ROLES]; /* In the header, which may come again. */
+    bool timed, gaps_follow;
+    int64_t clock_ns; /* The sum of the gaps so far. */
+    int64_t rows, left_out, unread_polls;
+    int64_t last_data_line, totals_line;
     time_steps steps;
     lbi_row row;
-    char window[LB_TRACE_MAX_LINE + 1 + LBI_DECODED_ROOM(PIECE)];
 } table;
 
 static lb_status fail_long_row(int64_t line) {
@@ -34,56 +40,34 @@ static lb_status fail_long_row(int64_t line) {
                     line, LB_TRACE_MAX_LINE);
 }
 
-/* Decodes until the window holds `wanted` bytes, at most a line and its end. */
-static lb_status fill_window(table *t, size_t wanted) {
-    size_t held = lbi_cell_length(t->cursor.text);
-    memmove(t->window, t->cursor.text.at, held);
-    while (held < wanted && !t->cursor.final) {
-        LBI_TRY(lbi_stream_want(t->stream, PIECE));
-        size_t size = lbi_stream_held(t->stream) < PIECE ? lbi_stream_held(t->stream) : PIECE;
-        held += lbi_decode(&t->decoder, t->stream->at, size, t->window + held);
-        t->stream->at += size;
-        t->cursor.final = size < PIECE;
-    }
-    t->cursor.text = (lbi_cell){t->window, t->window + held};
-    return LB_OK;
-}
-
-static bool is_binary(lbi_cell text) {
-    size_t length = lbi_cell_length(text) < SNIFFED_BYTES ? lbi_cell_length(text) : SNIFFED_BYTES;
-    size_t controls = 0;
-    for (size_t i = 0; i < length; i++)
-        controls += (uint8_t)text.at[i] < '\t' || (text.at[i] > '\r' && text.at[i] < '\x1A');
-    return controls > 2 && 16 * controls > length;
-}
-
-static bool is_json(lbi_cell text) {
-    bool in_object = false;
-    for (; text.at < text.end && *text.at && strchr("[{ \t\r\n", *text.at); text.at++)
-        in_object |= *text.at == '{';
-    return in_object && lbi_cell_peek(text, 0) == '"';
+static bool gaps_follow(const table *t) {
+    lb_trace_values kind = t->options->values;
+    if (t->options->times != LB_TRACE_TIMES_GAPS)
+        return t->options->times == LB_TRACE_TIMES_GAPS_AFTER;
+    return kind == LB_TRACE_VALUES_TOTALS || kind == LB_TRACE_VALUES_RATE ||
+           lbi_has_word((lbi_cell){t->window->bytes, t->layout.body.text.at}, "next");
 }
 
 static lb_status open_table(table *t) {
-    lbi_stream *stream = t->stream;
-    LBI_TRY(lbi_stream_want(stream, SNIFFED_BYTES));
-    stream->at += lbi_decoder_start(&t->decoder, stream->at, lbi_stream_held(stream));
-    t->cursor = (lbi_cursor){.text = {t->window, t->window}, .line = 1};
-    LBI_TRY(fill_window(t, LB_TRACE_MAX_LINE + 1));
-    if (is_binary(t->cursor.text))
-        return LBI_FAIL(LB_ERR_FORMAT, "it is neither pcap, pcapng nor text; convert it, with "
-                                       "editcap if it is another kind of capture");
-    if (is_json(t->cursor.text))
-        return LBI_FAIL(LB_ERR_FORMAT, "it is JSON, perhaps a scenario; give a capture, or a table "
-                                       "such as CSV");
-    if (lbi_cell_length(t->cursor.text) > LB_TRACE_MAX_LINE &&
-        !memchr(t->window, '\n', LB_TRACE_MAX_LINE + 1))
+    lbi_cursor *cursor = &t->window->cursor;
+    if (lbi_cell_length(cursor->text) > LB_TRACE_MAX_LINE &&
+        !memchr(cursor->text.at, '\n', LB_TRACE_MAX_LINE + 1))
         return fail_long_row(1);
-    LBI_TRY(lbi_find_layout(&t->layout, t->cursor, stream->options, &t->row));
-    t->cursor = t->layout.body;
-    t->last_data_line = t->cursor.line;
-    t->sink->binned = t->layout.column[LBI_TIME] == LBI_NO_COLUMN;
-    return lbi_values_start(&t->values, &t->layout, stream->options, &t->row);
+    lb_status status = lbi_find_layout(&t->layout, *cursor, t->options, &t->row);
+    lbi_note_names(&t->evidence, &t->layout, t->options, &t->row);
+    LBI_TRY(status);
+    lbi_cursor header = t->layout.header;
+    if (t->layout.has_header && lbi_next_row(&header, t->layout.separator, &t->row))
+        for (int role = 0; role < LBI_ROLES; role++)
+            lbi_cell_show(lbi_row_cell(&t->row, t->layout.column[role]), &t->names[role]);
+    *cursor = t->layout.body;
+    t->last_data_line = cursor->line;
+    t->timed = t->layout.column[LBI_TIME] != LBI_NO_COLUMN;
+    t->gaps_follow = gaps_follow(t);
+    t->sink->binned = !t->timed || lbi_reads_series(t->options);
+    t->series =
+        (lbi_series){t->window->stream, t->sink, t->layout.quantity.bytes, .timed = t->timed};
+    return lbi_values_start(&t->values, &t->layout, t->options, &t->row);
 }
 
 static size_t last_used_column(const lbi_layout *layout) {
@@ -130,7 +114,7 @@ static bool is_cut_off(const table *t) {
         return false;
     lbi_cell last = lbi_row_cell(row, last_used_column(&t->layout));
     bool lacks_cell = !lbi_cell_length(last) || *last.at == '"';
-    return t->stream->cut_short || (lacks_cell && t->sink->count);
+    return t->window->stream->cut_short || (lacks_cell && t->rows);
 }
 
 static void note_step(time_steps *steps, int64_t time, bool is_first) {
@@ -142,8 +126,53 @@ static void note_step(time_steps *steps, int64_t time, bool is_first) {
     steps->last = time;
 }
 
+static bool repeats_header(const table *t) {
+    for (int role = LBI_ROLES - 1; role >= 0; role--) {
+        lbi_cell cell = lbi_row_cell(&t->row, t->layout.column[role]);
+        if (lbi_is_digit(lbi_cell_peek(cell, 0)) ||
+            strcmp(lbi_cell_show(cell, &(lbi_shown){0}), t->names[role].text) != 0)
+            return false;
+    }
+    return t->layout.has_header;
+}
+
+static lb_status read_time(table *t, int64_t *time) {
+    LBI_TRY(lbi_read_time(&t->values, &t->row, time));
+    if (!t->options->times)
+        return LB_OK;
+    int64_t gap = *time, before = t->clock_ns;
+    if (__builtin_add_overflow(before, gap, &t->clock_ns))
+        return LBI_FAIL(LB_ERR_FORMAT,
+                        "line %" PRId64 ": the gaps add up to over 292 years; leave out times if "
+                        "they are times, or give time-unit",
+                        t->row.line);
+    *time = t->gaps_follow ? before : t->clock_ns;
+    return LB_OK;
+}
+
+static lb_status take_sample(table *t, int64_t time) {
+    lbi_sample sample = {.time_ns = time};
+    lbi_cell cell = lbi_row_cell(&t->row, t->layout.column[LBI_SIZE]);
+    if (t->timed && t->options->values == LB_TRACE_VALUES_COUNTER &&
+        (cell.at == cell.end || lbi_cell_is_among(cell, "nan na n/a null u"))) {
+        t->unread_polls++; /* The next reading makes up for it. */
+        return LB_OK;
+    }
+    LBI_TRY(lbi_read_value(&t->values, &t->row, &sample.value));
+    t->series.last_gap_ns = t->gaps_follow ? t->clock_ns - time : 0;
+    return lbi_series_add(&t->series, sample);
+}
+
+static lb_status take_packet(table *t, int64_t time) {
+    int64_t size = 0;
+    LBI_TRY(lbi_read_size(&t->values, &t->row, &size));
+    lbi_note_row(&t->evidence, (double)time / LBI_SECOND_NS, (double)size);
+    return lbi_sink_add(t->sink, t->timed ? time : size, (uint32_t)size);
+}
+
 static lb_status take_row(table *t) {
     const lbi_row *row = &t->row;
+    int64_t time = 0;
     if (is_totals_row(row) && !t->totals_line) {
         t->totals_line = row->line;
         return LB_OK;
@@ -152,19 +181,23 @@ static lb_status take_row(table *t) {
         t->sink->cut_short = true;
         return LB_OK;
     }
-    LBI_TRY(check_width(&t->layout, row));
-    int64_t time = 0, size = 0;
-    if (!t->sink->binned) {
-        if (!lbi_cell_length(lbi_row_cell(row, t->layout.column[LBI_TIME]))) {
-            t->sink->untimed++;
-            return LB_OK;
-        }
-        LBI_TRY(lbi_read_time(&t->values, row, &time));
-        note_step(&t->steps, time, !t->sink->count);
+    if (repeats_header(t))
+        return LB_OK;
+    if (!lbi_keeps_row(&t->layout, t->options, row)) {
+        t->left_out++;
+        t->last_data_line = row->line;
+        return t->options->times ? read_time(t, &time) : LB_OK;
     }
-    LBI_TRY(lbi_read_size(&t->values, row, &size));
+    LBI_TRY(check_width(&t->layout, row));
+    if (t->timed && !lbi_cell_length(lbi_row_cell(row, t->layout.column[LBI_TIME]))) {
+        t->sink->untimed++;
+        return LB_OK;
+    }
+    if (t->timed)
+        LBI_TRY(read_time(t, &time));
+    note_step(&t->steps, time, !t->rows++);
     t->last_data_line = row->line;
-    return lbi_sink_add(t->sink, t->sink->binned ? size : time, (uint32_t)size);
+    return lbi_reads_series(t->options) ? take_sample(t, time) : take_packet(t, time);
 }
 
 /* In a single column, an empty cell in quotes is a missing amount, where a blank line is not. */
@@ -175,23 +208,24 @@ static bool holds_data(const table *t) {
 }
 
 static lb_status read_rows(table *t) {
+    lbi_cursor *cursor = &t->window->cursor;
     for (;;) {
-        while (lbi_next_row(&t->cursor, t->layout.separator, &t->row)) {
+        while (lbi_next_row(cursor, t->layout.separator, &t->row)) {
             if (lbi_cell_length(t->row.text) > LB_TRACE_MAX_LINE)
                 return fail_long_row(t->row.line);
             if (holds_data(t))
                 LBI_TRY(take_row(t));
         }
-        size_t held = lbi_cell_length(t->cursor.text);
-        if (t->cursor.final)
+        size_t held = lbi_cell_length(cursor->text);
+        if (cursor->final)
             return LB_OK;
         if (held > LB_TRACE_MAX_LINE)
-            return fail_long_row(t->cursor.line);
-        if (t->cursor.line - t->last_data_line > MOST_IDLE_LINES)
+            return fail_long_row(cursor->line);
+        if (cursor->line - t->last_data_line > MOST_IDLE_LINES)
             return LBI_FAIL(LB_ERR_FORMAT,
                             "line %" PRId64 ": over %d lines in a row hold no data; remove them",
                             t->last_data_line, MOST_IDLE_LINES);
-        LBI_TRY(fill_window(t, held + 1));
+        LBI_TRY(lbi_window_fill(t->window, held + 1));
     }
 }
 
@@ -203,6 +237,9 @@ static lb_status warn_of_guesses(const table *t) {
     if (t->totals_line)
         LBI_TRY(lbi_sink_warn(t->sink, "line %" PRId64 " was skipped as a row of totals",
                               t->totals_line));
+    if (t->unread_polls)
+        LBI_TRY(lbi_sink_warn(t->sink, "skipped %" PRId64 " row%s with no reading of the counter",
+                              t->unread_polls, lbi_plural(t->unread_polls)));
     if (t->values.first_rounded_line)
         LBI_TRY(lbi_sink_warn(t->sink, "times were rounded to nanoseconds, first on line %" PRId64,
                               t->values.first_rounded_line));
@@ -217,15 +254,15 @@ static lb_status warn_of_guesses(const table *t) {
 static lb_status warn_of_odd_times(const table *t) {
     enum { FEWEST_ROWS = 16 };
     const time_steps *steps = &t->steps;
-    int64_t rows = t->sink->count;
+    int64_t rows = t->rows;
     size_t column = t->layout.column[LBI_TIME] + 1;
-    if (rows < FEWEST_ROWS)
+    if (rows < FEWEST_ROWS || t->sink->binned)
         return LB_OK;
     if (4 * steps->rises > rows && 4 * steps->falls > rows)
         return lbi_sink_warn(t->sink,
                              "column %zu rises and falls at random; unless the rows were shuffled, "
-                             "it holds gaps or sizes and every figure is wrong, so export arrival "
-                             "times, or give time-column",
+                             "it holds gaps or sizes and every figure is wrong, so give times "
+                             "as gaps, or time-column",
                              column);
     if (!steps->finer_than_ms && 4 * steps->repeats >= 3 * rows)
         return lbi_sink_warn(t->sink,
@@ -236,22 +273,66 @@ static lb_status warn_of_odd_times(const table *t) {
     return LB_OK;
 }
 
+/* Rows that could not be read as packets may still show what they are. */
+static void note_unread_rows(table *t) {
+    enum { MOST_ROWS = 1000 };
+    lbi_cursor rest = t->window->cursor;
+    if (t->layout.column[LBI_SIZE] == LBI_NO_COLUMN || !t->rows)
+        return;
+    for (int i = 0; i < MOST_ROWS && (!i || lbi_next_row(&rest, t->layout.separator, &t->row));
+         i++) {
+        int64_t time = 0;
+        lbi_mixed_number size;
+        if (holds_data(t) && lbi_keeps_row(&t->layout, t->options, &t->row) &&
+            (!t->timed || !read_time(t, &time)) && !lbi_read_value(&t->values, &t->row, &size))
+            lbi_note_row(&t->evidence, (double)time / LBI_SECOND_NS,
+                         (double)size.whole + size.fraction);
+    }
+}
+
+static lb_status explain_failure(table *t, lb_status status, const char *printout) {
+    if (status != LB_ERR_FORMAT && status != LB_ERR_INVALID)
+        return status;
+    if (printout && !t->options->values)
+        return LBI_FAIL(LB_ERR_FORMAT, "it is %s", printout);
+    char cause[LBI_ERROR_LENGTH];
+    snprintf(cause, sizeof cause, "%s", lb_last_error());
+    if (!t->options->values && strncmp(cause, "line", 4) == 0)
+        note_unread_rows(t);
+    const char *kind = t->options->values ? NULL : lbi_resemblance(&t->evidence);
+    return LBI_FAIL(status, "%s%s%s", cause, kind ? ". It looks like " : "", kind ? kind : "");
+}
+
 static lb_status read_table(table *t) {
-    LBI_TRY(open_table(t));
-    LBI_TRY(read_rows(t));
+    const char *printout = lbi_foreign_text(t->window->cursor.text);
+    lb_status status = open_table(t);
+    if (status == LB_OK)
+        status = read_rows(t);
+    if (status != LB_OK)
+        return explain_failure(t, status, printout);
+    if (t->left_out && !t->rows)
+        return LBI_FAIL(LB_ERR_FORMAT,
+                        "none of its %" PRId64
+                        " rows is kept by where; give a cell's whole text, in its own case",
+                        t->left_out);
+    const char *kind = printout ? printout : lbi_resemblance(&t->evidence);
+    if (kind && !t->options->values)
+        LBI_TRY(lbi_sink_warn(t->sink, "each row was read as %s, but it looks like %s",
+                              t->timed ? "a packet" : "an amount", kind));
+    LBI_TRY(lbi_series_finish(&t->series));
     LBI_TRY(warn_of_guesses(t));
     return warn_of_odd_times(t);
 }
 
-lb_status lbi_read_table(lbi_stream *stream, lbi_sink *sink) {
-    table *t = malloc(sizeof *t);
+lb_status lbi_read_table(lbi_window *window, lbi_sink *sink) {
+    table *t = calloc(1, sizeof *t);
     if (!t)
         return LBI_NO_MEMORY();
-    t->stream = stream;
+    t->window = window;
+    t->options = window->stream->options;
     t->sink = sink;
-    t->totals_line = 0;
-    t->steps = (time_steps){0};
     lb_status status = read_table(t);
+    free(t->series.samples);
     free(t);
     return status;
 }

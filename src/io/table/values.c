@@ -43,22 +43,45 @@ static lb_status read_number(lbi_values *values, const lbi_row *row, size_t colu
 lb_status lbi_read_size(lbi_values *values, const lbi_row *row, int64_t *bytes) {
     const lbi_layout *layout = values->layout;
     size_t column = layout->column[LBI_SIZE];
+    bool timed = layout->column[LBI_TIME] != LBI_NO_COLUMN, found, rounded = false;
     lbi_decimal number;
-    bool found, rounded = false;
     LBI_TRY(read_number(values, row, column, &number, &found));
     bool has_unit = found && lbi_cell_length(number.unit);
     int64_t unit_bits = has_unit ? lbi_size_unit_bits(number.unit) : layout->unit[LBI_SIZE];
     if (!found || (has_unit && !unit_bits))
         return fail_cell(row, column, "is not a size; mend the row, or give size-column");
-    bool fits = lbi_decimal_scale(number, 1, bytes, &rounded);
-    if (fits && (rounded || (unit_bits == 1 && *bytes % 8)))
+    bool in_bits = unit_bits % 8;
+    bool fits = lbi_decimal_scale(number,
+                                  in_bits     ? unit_bits
+                                  : unit_bits ? unit_bits / 8
+                                              : 1,
+                                  bytes, &rounded);
+    if (fits && (rounded || (in_bits && *bytes % 8)))
         return fail_cell(row, column,
-                         "is not a whole number of bytes; give size-column, or decimal-mark if its "
+                         "is not a whole number of bytes; give size-column, values as totals or "
+                         "rate, or decimal-mark if its "
                          "mark groups thousands");
-    if (fits && unit_bits == 1)
+    if (fits && in_bits)
         *bytes /= 8;
-    if (!fits || *bytes < 0 || (*bytes > UINT32_MAX && layout->column[LBI_TIME] != LBI_NO_COLUMN))
+    if (!fits || *bytes < 0 || (*bytes > UINT32_MAX && timed))
         return fail_cell(row, column, "is negative or too large for a size; mend the row");
+    return LB_OK;
+}
+
+lb_status lbi_read_value(lbi_values *values, const lbi_row *row, lbi_mixed_number *value) {
+    size_t column = values->layout->column[LBI_SIZE];
+    lbi_quantity unit = values->layout->quantity;
+    lbi_decimal number;
+    bool found;
+    LBI_TRY(read_number(values, row, column, &number, &found));
+    if (!found)
+        return fail_cell(row, column,
+                         "is not a plain number; mend or remove the row, or give size-column");
+    if (lbi_cell_length(number.unit) &&
+        (unit.is_rate || (double)lbi_size_unit_bits(number.unit) != 8 * unit.bytes))
+        return fail_cell(row, column, "has another unit than its column; give value-unit");
+    if (!lbi_decimal_split(number, value))
+        return fail_cell(row, column, "is negative, or 2^64 or more; mend the row");
     return LB_OK;
 }
 
@@ -141,7 +164,7 @@ static lb_status time_from_moment(lbi_values *values, const lbi_row *row, int64_
         return fail_cell(row, column,
                          "is not a time, such as 1.25, 13:45:01.25 or 2024-01-31 13:45:01.25; mend "
                          "the row, or give time-column");
-    if (!moment.has_clock)
+    if (!moment.has_clock && !values->is_series)
         return fail_cell(row, column, "has no time of day; add it, or give time-column");
     lbi_moment date = moment;
     if (!moment.has_date && values->layout->date_column != LBI_NO_COLUMN) {

@@ -6,7 +6,8 @@
 
 typedef struct {
     const lbi_layout *layout;
-    char mark; /* The decimal mark; 0 while nothing has shown it. */
+    char mark;      /* The decimal mark; 0 while nothing has shown it. */
+    bool is_series; /* Its values may be fractions, and its times whole days. */
     lb_date_order date_order;
     int time_style; /* Of the first row; 0 before it. */
     int first_date;
@@ -21,6 +22,9 @@ lb_status lbi_values_start(lbi_values *values, const lbi_layout *layout,
 
 lb_status lbi_read_time(lbi_values *values, const lbi_row *row, int64_t *ns);
 lb_status lbi_read_size(lbi_values *values, const lbi_row *row, int64_t *bytes);
+
+/* A total, a counter or a rate, in the unit of the layout. */
+lb_status lbi_read_value(lbi_values *values, const lbi_row *row, lbi_mixed_number *value);
 
 /* The mark under which alone the cell is a number, or 0. */
 char lbi_evident_mark(lbi_cell cell);
