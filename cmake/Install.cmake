@@ -19,7 +19,10 @@ set(lb_package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/leakybucket)
 install(EXPORT leakybucket NAMESPACE leakybucket:: FILE leakybucketTargets.cmake
         DESTINATION ${lb_package_dir})
 write_basic_package_version_file(leakybucketConfigVersion.cmake COMPATIBILITY SameMajorVersion)
-install(FILES cmake/leakybucketConfig.cmake ${PROJECT_BINARY_DIR}/leakybucketConfigVersion.cmake
+get_property(lb_foreign_libraries GLOBAL PROPERTY lb_foreign_libraries)
+configure_file(cmake/leakybucketConfig.cmake.in leakybucketConfig.cmake @ONLY)
+install(FILES ${PROJECT_BINARY_DIR}/leakybucketConfig.cmake
+              ${PROJECT_BINARY_DIR}/leakybucketConfigVersion.cmake
         DESTINATION ${lb_package_dir})
 
 # The paths are relative to the file itself, so `cmake --install --prefix` gives a working one.

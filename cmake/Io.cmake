@@ -10,7 +10,6 @@ target_include_directories(leakybucket-io-objects SYSTEM PRIVATE ${LB_IO_DEPS_IN
                            ${ZLIB_INCLUDE_DIRS})
 
 lb_add_libraries(leakybucket-io io leakybucket-io-objects)
-target_link_libraries(leakybucket-io PUBLIC leakybucket
-                      PRIVATE ${LB_IO_DEPS_LINK_LIBRARIES} ${ZLIB_LIBRARIES} m)
-target_link_libraries(leakybucket-io-static PUBLIC leakybucket-static
-                      PRIVATE ${LB_IO_DEPS_LINK_LIBRARIES} ${ZLIB_LIBRARIES} m)
+target_link_libraries(leakybucket-io PUBLIC leakybucket PRIVATE m)
+target_link_libraries(leakybucket-io-static PUBLIC leakybucket-static PRIVATE m)
+lb_link_foreign(leakybucket-io ${LB_IO_DEPS_LINK_LIBRARIES} ${ZLIB_LIBRARIES})

@@ -9,8 +9,9 @@ target_include_directories(leakybucket-objects PRIVATE ${PROJECT_SOURCE_DIR}/src
 target_compile_definitions(leakybucket-objects PRIVATE ${LB_BLAS_DEFINITIONS})
 
 lb_add_libraries(leakybucket leakybucket leakybucket-objects)
+lb_link_foreign(leakybucket ${GSL_LIBRARY} ${LB_BLAS_LIBRARIES})
 foreach(target leakybucket leakybucket-static)
-  target_link_libraries(${target} PRIVATE ${GSL_LIBRARY} ${LB_BLAS_LIBRARIES} Threads::Threads m)
+  target_link_libraries(${target} PRIVATE Threads::Threads m)
 endforeach()
 
 include(${CMAKE_CURRENT_LIST_DIR}/Meter.cmake)

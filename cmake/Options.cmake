@@ -42,3 +42,16 @@ function(lb_add_libraries name alias objects)
     target_link_options(${name} PRIVATE LINKER:--version-script=${script})
   endif()
 endfunction()
+
+# Links both libraries of NAME to foreign ones, given by their paths. The installed static target
+# names them instead, and leakybucketConfig.cmake finds them on the machine that uses it.
+function(lb_link_foreign name)
+  target_link_libraries(${name} PRIVATE ${ARGN})
+  foreach(path ${ARGN})
+    get_filename_component(stem ${path} NAME_WE)
+    string(REGEX REPLACE "^lib" "" stem ${stem})
+    target_link_libraries(${name}-static PRIVATE $<BUILD_INTERFACE:${path}>
+                          $<INSTALL_INTERFACE:leakybucket::needs-${stem}>)
+    set_property(GLOBAL APPEND PROPERTY lb_foreign_libraries ${stem})
+  endforeach()
+endfunction()

@@ -62,6 +62,14 @@ typedef enum lb_meter_refill {
     LB_METER_REFILL_CONTINUOUS = 1 /**< As a fluid: a full bucket spills fractions too. */
 } lb_meter_refill;
 
+/** Which cells a dual GCRA's sustained rate covers, as in the ATM Forum's TM 4.1. Its peak rate
+ * covers them all. CLP 0 is green and CLP 1 is yellow. Later releases may add values. */
+typedef enum lb_meter_contract {
+    LB_METER_VBR1 = 0, /**< All cells. */
+    LB_METER_VBR2 = 1, /**< Green cells; one that exceeds it is red. */
+    LB_METER_VBR3 = 2  /**< Green cells; one that exceeds it is tagged yellow. */
+} lb_meter_contract;
+
 /** The bytes that a profile needs; a multiple of its alignment.
  * @own nothing. @errors none. @threads any. @cost constant. */
 LB_API size_t lb_meter_profile_size(void);
@@ -80,6 +88,7 @@ LB_API lb_status lb_meter_profile_init_gcra(lb_meter_profile *profile, uint64_t 
 
 /** Configures two GCRAs, for the sustained rate `scr` and the peak rate `pcr`, which is no lower.
  * A packet that conforms to both is green and pays both; any other is red and pays neither.
+ * That is VBR.1; see lb_meter_profile_set_contract().
  * @own the caller keeps the storage. @errors INVALID. @threads exclusive. @cost constant. */
 LB_API lb_status lb_meter_profile_init_dual_gcra(lb_meter_profile *profile, uint64_t clock_hz,
                                                  uint64_t scr, uint64_t scr_seconds,
@@ -122,6 +131,24 @@ LB_API lb_status lb_meter_profile_set_refill(lb_meter_profile *profile, lb_meter
 LB_API lb_status lb_meter_profile_set_tolerance(lb_meter_profile *profile, uint32_t bucket,
                                                 uint64_t ticks, uint64_t divisor, const char **why);
 
+/** Chooses the contract of a dual GCRA, which starts with LB_METER_VBR1.
+ * @own nothing. @errors INVALID. @threads exclusive. @cost constant. */
+LB_API lb_status lb_meter_profile_set_contract(lb_meter_profile *profile,
+                                               lb_meter_contract contract, const char **why);
+
+/** The profile's contract; LB_METER_VBR1 for all but a dual GCRA.
+ * @own nothing. @errors none. @threads shared. @cost constant. */
+LB_API lb_meter_contract lb_meter_profile_contract(const lb_meter_profile *profile);
+
+/** The profile's refill.
+ * @own nothing. @errors none. @threads shared. @cost constant. */
+LB_API lb_meter_refill lb_meter_profile_refill(const lb_meter_profile *profile);
+
+/** The `ticks` of a bucket's tolerance, or 0. Its divisor goes to `divisor`, unless that is NULL.
+ * @own nothing. @errors none. @threads shared. @cost constant. */
+LB_API uint64_t lb_meter_profile_tolerance(const lb_meter_profile *profile, uint32_t bucket,
+                                           uint64_t *divisor);
+
 /** The profile's algorithm.
  * @own nothing. @errors none. @threads shared. @cost constant. */
 LB_API lb_meter_kind lb_meter_profile_kind(const lb_meter_profile *profile);
@@ -149,8 +176,9 @@ LB_API lb_status lb_meter_reset(lb_meter *meter, const lb_meter_profile *profile
 LB_API lb_colour lb_meter_mark(lb_meter *meter, const lb_meter_profile *profile, uint64_t now,
                                uint32_t size);
 
-/** As lb_meter_mark(), but colour-aware: the verdict is never better than `colour`. A GCRA treats a
- * yellow packet like a green one, and leaves it yellow if it conforms.
+/** As lb_meter_mark(), but colour-aware: the verdict is never better than `colour`. A GCRA leaves a
+ * yellow packet yellow if it conforms. It charges it as a green one, but under VBR.2 and VBR.3 only
+ * at the peak rate.
  * @own nothing. @errors none. @threads exclusive. @cost constant, with no division. */
 LB_API lb_colour lb_meter_mark_aware(lb_meter *meter, const lb_meter_profile *profile, uint64_t now,
                                      uint32_t size, lb_colour colour);
@@ -185,6 +213,38 @@ LB_API uint64_t lb_meter_tokens(const lb_meter *meter, uint32_t bucket);
  * @own nothing. @errors none. @threads shared. @cost constant. */
 LB_API uint64_t lb_meter_missing(const lb_meter *meter, const lb_meter_profile *profile,
                                  uint32_t bucket);
+
+/** "green", "yellow" or "red"; NULL past the last value.
+ * @own static text. @errors none. @threads any. @cost constant. */
+LB_API const char *lb_colour_name(lb_colour colour);
+
+/** The inverse of lb_colour_name().
+ * @own nothing. @errors INVALID. @threads any. @cost constant. */
+LB_API lb_status lb_colour_parse(const char *name, lb_colour *out);
+
+/** "none", "gcra", "dual-gcra", "srtcm", "trtcm" or "rfc4115"; NULL past the last value.
+ * @own static text. @errors none. @threads any. @cost constant. */
+LB_API const char *lb_meter_kind_name(lb_meter_kind kind);
+
+/** The inverse of lb_meter_kind_name().
+ * @own nothing. @errors INVALID. @threads any. @cost constant. */
+LB_API lb_status lb_meter_kind_parse(const char *name, lb_meter_kind *out);
+
+/** "rfc" or "continuous"; NULL past the last value.
+ * @own static text. @errors none. @threads any. @cost constant. */
+LB_API const char *lb_meter_refill_name(lb_meter_refill refill);
+
+/** The inverse of lb_meter_refill_name().
+ * @own nothing. @errors INVALID. @threads any. @cost constant. */
+LB_API lb_status lb_meter_refill_parse(const char *name, lb_meter_refill *out);
+
+/** "vbr.1", "vbr.2" or "vbr.3"; NULL past the last value.
+ * @own static text. @errors none. @threads any. @cost constant. */
+LB_API const char *lb_meter_contract_name(lb_meter_contract contract);
+
+/** The inverse of lb_meter_contract_name().
+ * @own nothing. @errors INVALID. @threads any. @cost constant. */
+LB_API lb_status lb_meter_contract_parse(const char *name, lb_meter_contract *out);
 
 LB_END_DECLS
 

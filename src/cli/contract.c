@@ -3,6 +3,8 @@
 #include "output.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
 
 #define CLOCK_HZ 1000000000
 #define PEAK RANGE(OPT_PIR, OPT_PBS)
@@ -18,7 +20,7 @@ static const struct {
     [SRTCM] = {0, ONLY(OPT_EBS) | ONLY(OPT_REFILL)},
     [TRTCM] = {PEAK, ONLY(OPT_REFILL)},
     [RFC4115] = {EXCESS, ONLY(OPT_REFILL)},
-    [GCRA] = {0, PEAK | ONLY(OPT_CDVT)},
+    [GCRA] = {0, PEAK | RANGE(OPT_CDVT, OPT_CONTRACT)},
 };
 
 typedef struct {
@@ -26,9 +28,40 @@ typedef struct {
     int64_t depth;
 } bucket;
 
-static lb_status get_bucket(const arguments *args, option fill, option depth, bucket *out) {
-    TRY(get_rate(args, fill, &out->fill));
-    return get_bytes(args, depth, &out->depth);
+static bool counts_packets(const char *rate_text) {
+    return lb_units_dimension(rate_text) == LB_DIMENSION_FREQUENCY;
+}
+
+/* Such as "40" or "40 packets". */
+static lb_status get_packets(const arguments *args, option which, int64_t *out) {
+    const char *text = args->given[which];
+    if (!text)
+        return LB_OK;
+    size_t digits = strspn(text, "0123456789");
+    const char *unit = text + digits + (text[digits] == ' ');
+    if (!digits || digits > 18 ||
+        (*unit && strcmp(unit, "packets") != 0 && strcmp(unit, "packet") != 0))
+        return MISUSE(
+            "%s is \"%.100s\", but --cir is in packets a second; give a whole number of packets",
+            option_texts[which].name, text);
+    *out = strtoll(text, NULL, 10);
+    return LB_OK;
+}
+
+static lb_status get_bucket(const arguments *args, option fill, option depth, bool in_packets,
+                            bucket *out) {
+    const char *text = args->given[fill];
+    if (text && lb_units_dimension(text) && counts_packets(text) != in_packets)
+        return MISUSE("only one of --cir and %s is in packets a second; give both alike",
+                      option_texts[fill].name);
+    if (!in_packets) {
+        TRY(get_rate(args, fill, &out->fill));
+        return get_bytes(args, depth, &out->depth);
+    }
+    if (text)
+        TRY(blame(fill, lb_units_parse(text, LB_DIMENSION_FREQUENCY, &out->fill.bytes,
+                                       &out->fill.seconds)));
+    return get_packets(args, depth, &out->depth);
 }
 
 static lb_status configure(lb_meter_profile *profile, size_t kind, bool has_peak, bucket c,
@@ -48,13 +81,17 @@ static lb_status configure(lb_meter_profile *profile, size_t kind, bool has_peak
 
 static lb_status refine(const arguments *args, lb_meter_profile *profile, bool has_peak) {
     static const char *const refills[] = {"rfc", "continuous"};
-    size_t refill = LB_METER_REFILL_RFC;
+    static const char *const contracts[] = {"vbr.1", "vbr.2", "vbr.3"};
+    size_t refill = LB_METER_REFILL_RFC, vbr = LB_METER_VBR1;
     int64_t tolerance = 0;
     const char *why = "";
     TRY(get_choice(args, OPT_REFILL, refills, LENGTH(refills), &refill));
     TRY(get_ns(args, OPT_CDVT, &tolerance));
     if (refill && lb_meter_profile_set_refill(profile, (lb_meter_refill)refill, &why))
         return MISUSE("--refill: %s", why);
+    TRY(get_choice(args, OPT_CONTRACT, contracts, LENGTH(contracts), &vbr));
+    if (lb_meter_profile_set_contract(profile, (lb_meter_contract)vbr, &why))
+        return MISUSE("--contract: %s", why);
     for (uint32_t i = 0; tolerance && i <= has_peak; i++)
         if (lb_meter_profile_set_tolerance(profile, i, (uint64_t)tolerance, 1, &why))
             return MISUSE("--cdvt: %s", why);
@@ -69,9 +106,13 @@ lb_status get_contract(const arguments *args, contract *out) {
     TRY(get_choice(args, OPT_METER, names, KINDS, &kind));
     TRY(forbid(args, RANGE(OPT_EIR, OPT_REFILL) & ~(kinds[kind].needs | kinds[kind].may_have),
                "does not apply to this meter"));
-    TRY(get_bucket(args, OPT_CIR, OPT_CBS, &committed));
+    out->in_packets = args->given[OPT_CIR] && counts_packets(args->given[OPT_CIR]);
+    if (out->in_packets)
+        TRY(forbid(args, ONLY(OPT_OVERHEAD), "does not apply to a meter of packets a second"));
+    TRY(get_bucket(args, OPT_CIR, OPT_CBS, out->in_packets, &committed));
     out->second_burst = has_peak ? OPT_PBS : OPT_EBS;
-    TRY(get_bucket(args, has_peak ? OPT_PIR : OPT_EIR, out->second_burst, &second));
+    TRY(get_bucket(args, has_peak ? OPT_PIR : OPT_EIR, out->second_burst, out->in_packets,
+                   &second));
     TRY(require(args, RANGE(OPT_CIR, OPT_CBS) | kinds[kind].needs | (has_peak ? PEAK : 0)));
     const char *why = "";
     lb_meter_profile *profile = (lb_meter_profile *)out->storage;
@@ -81,7 +122,7 @@ lb_status get_contract(const arguments *args, contract *out) {
 }
 
 void warn_of_small_bursts(const contract *terms, uint32_t largest_packet) {
-    for (uint32_t i = 0; i < 2; i++) {
+    for (uint32_t i = 0; i < 2 && !terms->in_packets; i++) {
         uint64_t depth = lb_meter_profile_depth(contract_profile(terms), i);
         if (depth && depth < largest_packet)
             warn(LB_WARN_INPUT,

@@ -9,6 +9,7 @@
 typedef struct {
     uint64_t storage[LB_METER_PROFILE_MAX_SIZE / sizeof(uint64_t)];
     option second_burst; /* The option that sets bucket 1. */
+    bool in_packets;     /* Each packet costs one token, whatever its size. */
 } contract;
 
 lb_status get_contract(const arguments *args, contract *out);

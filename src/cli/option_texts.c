@@ -34,7 +34,7 @@ const option_text option_texts[OPTIONS] = {
                                "refuse a longer exact solution (default 60)"},
     [OPT_MAX_MEMORY] = {"--max-memory", "SIZE", "refuse a larger exact solution (default 2GiB)"},
     [OPT_METER] = {"--meter", "KIND", "srtcm, trtcm, rfc4115 or gcra"},
-    [OPT_CIR] = {"--cir", "RATE", "the committed rate, such as 10Mbit/s"},
+    [OPT_CIR] = {"--cir", "RATE", "the committed rate, such as 10Mbit/s or 600pps"},
     [OPT_CBS] = {"--cbs", "SIZE", "the committed burst, such as 64KiB"},
     [OPT_EIR] = {"--eir", "RATE", "the excess rate (rfc4115)"},
     [OPT_EBS] = {"--ebs", "SIZE", "the excess burst (rfc4115; srtcm, default 0B)"},

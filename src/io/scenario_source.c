@@ -1,5 +1,6 @@
 /* One of the "sources" of a scenario. */
 #include "io/scenario.h"
+#include "io/scenario_trace.h"
 
 #include <leakybucket/fluid.h>
 #include <leakybucket/periodic.h>
@@ -176,7 +177,7 @@ static const char *const types[] = {"onoff", "bidit",    "bernoulli", "poisson",
 /* In the order of `types`. */
 static const struct {
     lb_status (*read)(lbi_reading *reading, const lbi_field *field, lb_source **out);
-    const char *keys[12];
+    const char *keys[20];
 } kinds[] = {
     {read_onoff, {"p_on", "p_off", "p_cell", "peak", "mean", "burst"}},
     {read_bidit, {"p_on", "p_off", "p_cell", "spacing"}},
@@ -186,8 +187,7 @@ static const struct {
     {read_dbmap, {"matrices"}},
     {read_periodic, {"period", "on", "cells"}},
     {lbi_scenario_trace,
-     {"file", "slot", "time_column", "size_column", "time_unit", "date_order", "decimal_mark",
-      "filter", "max_packets", "max_bytes"}},
+     {"slot", LBI_TRACE_KEYS}},
     {read_fluid, {"on_rate", "off_rate", "peak", "regulator"}},
 };
 

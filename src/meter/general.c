@@ -74,5 +74,9 @@ void lbi_meter_refill(lb_meter *meter, const lb_meter_profile *profile, uint64_t
 lb_colour lbi_meter_mark(lb_meter *meter, const lb_meter_profile *profile, uint64_t now,
                          uint32_t size, uint32_t colour) {
     lbi_meter_refill(meter, profile, now);
+    /* RFC 2698's rule is that of VBR.3, and of VBR.2 for cells that are yellow already. */
+    if (profile->contract == LB_METER_VBR3 ||
+        (profile->contract == LB_METER_VBR2 && colour == LB_COLOUR_YELLOW))
+        return pay_peak_first(meter, size, colour);
     return pay(meter, (lb_meter_kind)profile->kind, size, colour);
 }

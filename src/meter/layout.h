@@ -36,6 +36,8 @@ struct lb_meter_profile {
     uint64_t scale;  /* above the tokens per tick of both buckets */
     uint64_t window; /* ticks to the next deadline; 0 under continuous refill */
     lbi_meter_bucket bucket[LBI_METER_BUCKETS];
+    uint64_t contract;
+    uint64_t tolerance[LBI_METER_BUCKETS], tolerance_divisor[LBI_METER_BUCKETS]; /* as given */
 };
 
 struct lb_meter {

@@ -122,6 +122,11 @@ static lb_status build(lb_meter_profile *profile, lb_meter_kind kind, const requ
     if (conflict)
         return refuse(why, conflict);
     profile->kind = kind;
+    profile->contract = LB_METER_VBR1;
+    for (int i = 0; i < LBI_METER_BUCKETS; i++) {
+        profile->tolerance[i] = 0;
+        profile->tolerance_divisor[i] = 1;
+    }
     build_bucket(&profile->bucket[0], first);
     build_bucket(&profile->bucket[1], second);
     choose_refill(profile, is_gcra(profile) ? LB_METER_REFILL_CONTINUOUS : LB_METER_REFILL_RFC);
@@ -225,7 +230,37 @@ lb_status lb_meter_profile_set_tolerance(lb_meter_profile *profile, uint32_t buc
         return refuse(why, "divisor is 0; give 1 for a whole number of ticks");
     if (!deepen(&profile->bucket[bucket], ticks, divisor))
         return refuse(why, "ticks takes the depth above 2^60 tokens; give a smaller tolerance");
+    profile->tolerance[bucket] = ticks;
+    profile->tolerance_divisor[bucket] = divisor;
     return LB_OK;
+}
+
+lb_status lb_meter_profile_set_contract(lb_meter_profile *profile, lb_meter_contract contract,
+                                        const char **why) {
+    if (!is_configured(profile))
+        return refuse(why, unconfigured);
+    if ((uint32_t)contract > LB_METER_VBR3)
+        return refuse(why, "contract is unknown; give one of the lb_meter_contract values");
+    if (profile->kind != LB_METER_DUAL_GCRA && contract != LB_METER_VBR1)
+        return refuse(why, "contract applies only to a dual GCRA; give it a peak rate too");
+    profile->contract = contract;
+    return LB_OK;
+}
+
+lb_meter_contract lb_meter_profile_contract(const lb_meter_profile *profile) {
+    return is_configured(profile) ? (lb_meter_contract)profile->contract : LB_METER_VBR1;
+}
+
+lb_meter_refill lb_meter_profile_refill(const lb_meter_profile *profile) {
+    return is_configured(profile) ? (lb_meter_refill)profile->refill : LB_METER_REFILL_RFC;
+}
+
+uint64_t lb_meter_profile_tolerance(const lb_meter_profile *profile, uint32_t bucket,
+                                    uint64_t *divisor) {
+    bool exists = is_configured(profile) && bucket < LBI_METER_BUCKETS;
+    if (divisor)
+        *divisor = exists ? profile->tolerance_divisor[bucket] : 1;
+    return exists ? profile->tolerance[bucket] : 0;
 }
 
 size_t lb_meter_profile_size(void) {

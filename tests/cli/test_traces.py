@@ -2,6 +2,7 @@
 
 import json
 import random
+import struct
 from xml.etree import ElementTree
 
 from command import CommandTest
@@ -81,6 +82,51 @@ class Traces(CommandTest):
         self.assertEqual(added["red"], 4)
         self.assertIn("--cbs, 1000 B, is smaller than the largest packet, 1024 B", added["warnings"][0])
         self.fails(2, "packet 1", "police", "pairs.csv", *SRTCM, "--overhead", "-2kB")
+
+    def test_contracts_of_a_dual_gcra(self):
+        dual = ("--meter", "gcra", *SRTCM[2:6], "--pir", "1MB/s", "--pbs", "2kB", "--contract")
+        self.assertEqual([self.colours(*dual, f"vbr.{n}") for n in (1, 2, 3)], ["grgr", "grgr", "gygy"])
+        self.fails(2, "peak rate", "police", "pairs.csv", *dual[:6], "--contract", "vbr.3")
+
+    def test_a_meter_of_packets(self):
+        self.save("pairs.csv", "time,length\n0,64\n0,1500\n0,300\n0.5,900\n1,64\n")
+        meter = ("--meter", "srtcm", "--cir", "2pps", "--cbs", "2")
+        self.assertEqual(self.colours(*meter), "ggrgg")
+        self.assertEqual(self.colours(*meter, "--ebs", "1 packet"), "ggygg")
+        answer = self.answer("police", "pairs.csv", *meter)
+        self.assertEqual((answer["red_bytes"], answer["counted"], answer["warnings"]), (300, "packets", []))
+        for complaint, *change in (("number of packets", "--cbs", "2kB"), ("not apply", "--overhead", "4B"),
+                                   ("both alike", "--meter", "trtcm", "--pir", "1Mbps", "--pbs", 3)):
+            self.fails(2, complaint, "police", "pairs.csv", *meter, *change)
+
+    def test_a_flow_conforms_in_ip_bytes(self):
+        """100 B of IP each second, in frames of 114 B."""
+        frame = bytes(12) + bytes.fromhex("0800 4500 0064")
+        (self.directory / "flow.pcap").write_bytes(
+            struct.pack("<IHHqII", 0xA1B2C3D4, 2, 4, 0, 96, 1)
+            + b"".join(struct.pack("<4I", second, 0, len(frame), 114) + frame for second in range(50)))
+        words = ("police", "flow.pcap", "--meter", "srtcm", "--cir", "100B/s", "--cbs", "200B")
+        self.assertGreater(self.answer(*words)["red"], 0)
+        self.assertIn("--length ip", self.text(*words))
+        answer = self.answer(*words, "--length", "ip")
+        self.assertEqual((answer["red"], answer["bytes"], answer["counted"]), (0, 5000, "ip"))
+        self.fails(2, "directions", *words, "--direction", "in")
+        self.fails(2, "no interfaces", *words, "--interface", "eth0")
+
+    def test_a_table_of_counters(self):
+        self.save("c.csv", "time,if,dir,kB\n0,a,in,1\n0,b,in,7\n0,a,out,8\n1,a,in,3\n2,a,in,6\n")
+        words = ("trace", "c.csv", "--values", "counter", "--where", "if=a", "--where", "dir=in")
+        answer = self.answer(*words)
+        self.assertEqual((answer["bytes"], answer["peak_rate"], answer["warnings"]), (5000, 3000, []))
+        self.assertEqual(self.answer(*words, "--value-unit", "KiB")["bytes"], 5120)
+        for asked in (self.answer(*words, "--rate", "1kB/s"), self.answer("curve", *words[1:], "--vary", "rate")):
+            self.assertIn("totals over 1 s cannot show", asked["warnings"][0])
+        self.assertEqual(self.answer("trace", "pairs.csv", "--times", "gaps")["duration"], 2)
+        self.fails(2, "COLUMN=TEXT", "trace", "c.csv", "--where", "a")
+        self.fails(2, 'did you mean "counter"', "trace", "c.csv", "--values", "counters")
+
+    def test_a_peak_is_never_below_the_mean(self):
+        self.assertEqual(self.answer("trace", "pairs.csv", "--slot", "10s")["peak_rate"], 4000)
 
     def test_bad_contracts(self):
         for complaint, *change in (("has no unit", "--cir", "1000"), ("ambiguous", "--cir", "1mbps"),

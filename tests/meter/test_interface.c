@@ -182,7 +182,57 @@ START_TEST(a_rate_is_reduced_before_its_limit_applies) {
 }
 END_TEST
 
+/* The virtual scheduling of ATM Forum TM 4.1: a cell every 7 ticks with a tolerance of 20, and at
+ * the peak one every 2 with a tolerance of 3. `due` holds the theoretical arrival times. */
+static lb_colour schedule(lb_meter_contract vbr, uint64_t due[2], uint64_t now, lb_colour clp) {
+    bool covered = vbr == LB_METER_VBR1 || clp == LB_COLOUR_GREEN;
+    bool exceeds = covered && now + 20 < due[0];
+    if (now + 3 < due[1] || (exceeds && vbr != LB_METER_VBR3))
+        return LB_COLOUR_RED;
+    due[1] = (now > due[1] ? now : due[1]) + 2;
+    if (covered && !exceeds)
+        due[0] = (now > due[0] ? now : due[0]) + 7;
+    return exceeds ? LB_COLOUR_YELLOW : clp;
+}
+
+START_TEST(each_vbr_contract_follows_virtual_scheduling) {
+    const lb_meter_contract vbr = (lb_meter_contract)_i;
+    flow tested =
+        start_flow(&(contract){LB_METER_DUAL_GCRA, 1, {{1, 7, 1, 40, 2}, {1, 2, 1, 3, 1}}}, 0);
+    OK(lb_meter_profile_set_contract(PROFILE(tested), vbr, NULL));
+    uint64_t due[2] = {0}, now = 0, state = 1, seen[2][3] = {{0}}, divisor;
+    for (int i = 0; i < 3000; i++) {
+        state = state * 6364136223846793005U + 1;
+        now += (state >> 40) % 5;
+        lb_colour clp = (lb_colour)(state >> 63), wanted = schedule(vbr, due, now, clp);
+        ck_assert_int_eq(lb_meter_mark_aware(METER(tested), PROFILE(tested), now, 1, clp), wanted);
+        seen[clp][wanted]++;
+    }
+    ck_assert(seen[0][LB_COLOUR_RED] && seen[1][LB_COLOUR_YELLOW]);
+    ck_assert_int_eq(seen[0][LB_COLOUR_YELLOW] > 0, vbr == LB_METER_VBR3);
+    ck_assert_int_eq(lb_meter_profile_contract(PROFILE(tested)), vbr);
+    ck_assert_int_eq(lb_meter_profile_refill(PROFILE(tested)), LB_METER_REFILL_CONTINUOUS);
+    ck_assert(lb_meter_profile_tolerance(PROFILE(tested), 0, &divisor) == 40 && divisor == 2);
+    tested = start_flow(&gcra, 0);
+    ck_assert_int_eq(lb_meter_profile_set_contract(PROFILE(tested), vbr, NULL),
+                     vbr ? LB_ERR_INVALID : LB_OK);
+}
+END_TEST
+
+#define CHECK_NAMES(type, count)                                                                   \
+    for (int i = 0; i < (count); i++) {                                                            \
+        type parsed;                                                                               \
+        ck_assert(!type##_parse(type##_name((type)i), &parsed) && parsed == (type)i);              \
+        ck_assert(!type##_name((type)(count)) && type##_parse("vbr", &parsed) == LB_ERR_INVALID);  \
+    }
+
+START_TEST(names_parse_back){CHECK_NAMES(lb_colour, 3) CHECK_NAMES(lb_meter_kind, 6)
+                                 CHECK_NAMES(lb_meter_refill, 2)
+                                     CHECK_NAMES(lb_meter_contract, 3)} END_TEST
+
 void add_tests(TCase *tests) {
+    tcase_add_loop_test(tests, each_vbr_contract_follows_virtual_scheduling, 0, 3);
+    tcase_add_test(tests, names_parse_back);
     tcase_add_loop_test(tests, a_bad_contract_is_explained_and_changes_nothing, 0, LENGTH(refused));
     tcase_add_test(tests, a_bad_option_is_explained_and_changes_nothing);
     tcase_add_test(tests, bad_storage_is_refused);
