@@ -36,7 +36,7 @@ static void digest_group(uint64_t *hash, const lbi_group *group) {
     lbi_digest_word(hash, group->source->ops->type);
     lbi_digest_word(hash, group->source->digest);
     for (size_t param = 0; param < LBI_PARAMS; param++)
-        if (group->source->params[param].length) {
+        if (group->source->params[param].values) {
             lbi_digest_word(hash, param);
             lbi_digest_reals(hash, group->source->params[param].values,
                              group->source->params[param].length);

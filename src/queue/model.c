@@ -209,8 +209,11 @@ lb_status lb_model_set_route(lb_model *model, size_t source, const char *const *
 
 lb_status lb_model_set_hot_spot(lb_model *model, const char *node, size_t traffic_class) {
     LBI_REQUIRE(model);
-    size_t index = 0;
-    if (model->queue->ops->has_names)
+    size_t index = 0, count;
+    if (model->queue->ops->find_ports)
+        LBI_TRY(node ? model->queue->ops->find_ports(model->queue, "node", node, &index, &count)
+                     : LB_OK);
+    else if (model->queue->ops->has_names)
         LBI_TRY(lbi_queue_find(model->queue, "hot_spot", node, &index));
     else if (node && *node)
         return LBI_FAIL(LB_ERR_INVALID,
@@ -230,6 +233,10 @@ lb_status lb_model_set_hot_spot(lb_model *model, const char *node, size_t traffi
 lb_status lb_model_set_link(lb_model *model, double bits_per_second, int64_t cell_bytes) {
     LBI_HOLD_FENV();
     LBI_REQUIRE(model);
+    if (lbi_queue_traffic(model->queue) == LBI_PACKETS)
+        return LBI_FAIL(LB_ERR_INVALID,
+                        "a link is given, but a %s has real units of its own; leave it out",
+                        lbi_queue_name(model->queue));
     LBI_TRY(lbi_check_positive("the link's rate", bits_per_second));
     LBI_TRY(lbi_check_integer("the link's cell", cell_bytes, 1, INT32_MAX));
     model->link_rate = bits_per_second;

@@ -1,5 +1,5 @@
 /* Whether a model's parts fit, and its load. */
-#include "queue/model.h"
+#include "queue/packet_rule.h"
 
 /* NULL if the queue takes the source. */
 static const char *remedy_for(lbi_traffic_kind traffic, const lb_source *source) {
@@ -65,6 +65,8 @@ bool lbi_group_competes(const lb_model *model, const lbi_group *group) {
 }
 
 double lbi_offered_rate(const lb_model *model) {
+    if (model->queue->ops->packet_rule)
+        return lbi_traffic_into(model, model->hot_node, model->hot_class).bits;
     double rate = 0;
     for (const lbi_group *g = model->groups; g < model->groups + model->group_count; g++)
         if (g->traffic_class == model->hot_class &&
@@ -95,7 +97,7 @@ bool lbi_hot_is_unbounded(const lb_model *model) {
 lb_status lbi_check_stable(const lb_model *model) {
     const char *size_name = model->queue->ops->size_name;
     double load = lb_model_load(model);
-    if (!lbi_hot_is_unbounded(model) || !lbi_saturates(load))
+    if (!lbi_hot_is_unbounded(model) || !lbi_saturates(load) || lbi_plays_once(model))
         return LB_OK;
     return LBI_FAIL(LB_ERR_UNSTABLE,
                     "the queue is unstable: its %s is unbounded and its load is %.6g; bring the "

@@ -114,8 +114,19 @@ static inline lbi_framing lbi_model_framing(const lb_model *model) {
     return model->queue->ops->packet_rule->framing(model->queue);
 }
 
-/* Packets a second sent to the hot spot. */
-double lbi_offered_packets(const lb_model *model);
+/* What is sent to one queue in a second. The bits are with overhead. */
+typedef struct {
+    double packets, bits;
+} lbi_packet_traffic;
+
+lbi_packet_traffic lbi_traffic_into(const lb_model *model, size_t port, size_t traffic_class);
+
+static inline double lbi_offered_packets(const lb_model *model) {
+    return lbi_traffic_into(model, model->hot_node, model->hot_class).packets;
+}
+
+/* The part of a check that concerns the sources and the overhead. */
+lb_status lbi_check_packet_sources(const lb_model *model);
 
 /* Whether the model is one copy of a trace, which is played once from empty. */
 bool lbi_plays_once(const lb_model *model);

@@ -37,6 +37,9 @@ typedef struct {
     void (*release)(lb_queue *queue);
     void (*digest)(const lb_queue *queue, uint64_t *hash);
 
+    /* The ports that a name stands for; NULL if sources are not sent to ports. */
+    lb_status (*find_ports)(const lb_queue *queue, const char *field, const char *name,
+                            size_t *first, size_t *count);
     /* The part of lb_model_check() that follows the check of the sources' kinds. */
     lb_status (*check)(const lb_model *model);
     /* These two are NULL for strict priority at a server of fixed rate. Whether traffic into this

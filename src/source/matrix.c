@@ -33,6 +33,29 @@ lb_status lbi_check_rates(const double *rates, size_t phases) {
     return LB_OK;
 }
 
+void lbi_sum_to_zero(double *row, size_t phase, size_t phases) {
+    double leaving = 0;
+    for (size_t j = 0; j < phases; j++)
+        leaving += j == phase ? 0 : row[j];
+    row[phase] = 0 - leaving;
+}
+
+lb_status lbi_check_generator_row(double *row, size_t phase, size_t phases, double most) {
+    for (size_t j = 0; j < phases; j++)
+        if (j != phase && !(row[j] >= 0 && row[j] <= most))
+            return LBI_FAIL(LB_ERR_INVALID,
+                            "generator[%zu][%zu] is %.15g; give a rate from 0 to %g", phase, j,
+                            row[j], most);
+    double given = row[phase];
+    lbi_sum_to_zero(row, phase, phases);
+    if (!(fabs(given - row[phase]) <= -1e-9 * row[phase]))
+        return LBI_FAIL(LB_ERR_INVALID,
+                        "generator row %zu sums to %.12g; make it sum to 0, with %.15g on the "
+                        "diagonal",
+                        phase, given - row[phase], row[phase]);
+    return LB_OK;
+}
+
 lb_status lbi_set_stationary(lb_source *source, const char *name, const double *matrix) {
     size_t n = source->phases, from, to;
     bool scratch[LB_MAX_PHASES];

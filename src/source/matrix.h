@@ -11,6 +11,10 @@ lb_status lbi_normalize_law(const char *name, double *values, size_t count, size
 
 lb_status lbi_check_rates(const double *rates, size_t phases);
 
+/* Sets the diagonal entry of a generator's row; the second first checks the row as given. */
+void lbi_sum_to_zero(double *row, size_t phase, size_t phases);
+lb_status lbi_check_generator_row(double *row, size_t phase, size_t phases, double most);
+
 /* Refuses a reducible matrix; else sets the stationary law. */
 lb_status lbi_set_stationary(lb_source *source, const char *name, const double *matrix);
 

@@ -99,32 +99,9 @@ static lb_status kernel(const lb_source *source, double tilt, double cut, lbi_ar
     return LB_OK;
 }
 
-static void sum_to_zero(double *row, size_t phase, size_t phases) {
-    double leaving = 0;
-    for (size_t j = 0; j < phases; j++)
-        leaving += j == phase ? 0 : row[j];
-    row[phase] = 0 - leaving;
-}
-
 static lb_status twisted(const lb_source *source, double tilt, lb_source **out) {
-    return lbi_modulated_twist(source, tilt, LB_PARAM_GENERATOR, sum_to_zero,
+    return lbi_modulated_twist(source, tilt, LB_PARAM_GENERATOR, lbi_sum_to_zero,
                                lb_source_new_mmpp_continuous, out);
-}
-
-static lb_status check_row(double *row, size_t phase, size_t phases) {
-    for (size_t j = 0; j < phases; j++)
-        if (j != phase && !(row[j] >= 0 && row[j] <= MOST_SWITCHING))
-            return LBI_FAIL(LB_ERR_INVALID,
-                            "generator[%zu][%zu] is %.15g; give a rate from 0 to %g", phase, j,
-                            row[j], MOST_SWITCHING);
-    double given = row[phase];
-    sum_to_zero(row, phase, phases);
-    if (!(fabs(given - row[phase]) <= -1e-9 * row[phase]))
-        return LBI_FAIL(LB_ERR_INVALID,
-                        "generator row %zu sums to %.12g; make it sum to 0, with %.15g on the "
-                        "diagonal",
-                        phase, given - row[phase], row[phase]);
-    return LB_OK;
 }
 
 static lb_status fill(lb_source *source, const void *arguments) {
@@ -132,7 +109,8 @@ static lb_status fill(lb_source *source, const void *arguments) {
     size_t n = source->phases;
     LBI_TRY(lbi_source_set_param(source, LB_PARAM_GENERATOR, given->matrix, n * n));
     for (size_t i = 0; i < n; i++)
-        LBI_TRY(check_row(source->params[LB_PARAM_GENERATOR].values + i * n, i, n));
+        LBI_TRY(lbi_check_generator_row(source->params[LB_PARAM_GENERATOR].values + i * n, i, n,
+                                        MOST_SWITCHING));
     LBI_TRY(lbi_modulated_fill(source, given->rates, LB_PARAM_GENERATOR));
     double *most_cells;
     LBI_ALLOC(&source->arena, most_cells, n * n);

@@ -89,7 +89,10 @@ lb_status lb_source_param(const lb_source *source, lb_param param, double *value
                         "param is %d, which a source of type %s lacks; see lb_source_param_length",
                         (int)param, lb_source_type_name(source->ops->type));
     LBI_TRY(lbi_check_size("length", length, needed, SIZE_MAX));
-    memcpy(values, source->params[param].values, needed * sizeof *values);
+    if (source->params[param].values)
+        memcpy(values, source->params[param].values, needed * sizeof *values);
+    else
+        source->read_param(source, param, values);
     return LB_OK;
 }
 

@@ -69,6 +69,8 @@ struct lb_source {
     } params[LBI_PARAMS];
     /* NULL for all but packet sources, whose tilts are per byte and rates in bits a second. */
     struct lbi_packet_source *packets;
+    /* Writes a parameter that has a length but, being long, no values. */
+    void (*read_param)(const lb_source *source, lb_param param, double *values);
     void *data;      /* The family's own. */
     uint64_t digest; /* A hash of whatever defines the source beyond its parameters. */
 };

@@ -58,7 +58,7 @@ lb_status lb_source_log_mgf(const lb_source *source, double tilt, double *out) {
 lb_status lb_source_effective_bandwidth(const lb_source *source, double tilt, double *out) {
     LBI_HOLD_FENV();
     LBI_TRY(lb_source_log_mgf(source, tilt, out));
-    *out = fabs(tilt) < 1e-200 ? source->mean : *out / tilt;
+    *out = fabs(tilt) < 1e-200 ? source->mean : *out / tilt * (source->packets ? 8 : 1);
     return LB_OK;
 }
 

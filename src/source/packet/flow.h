@@ -6,8 +6,16 @@
 #ifndef LBI_FLOW_H
 #define LBI_FLOW_H
 
-#include "source/packet/packet.h"
+#include "source/packet/sizes.h"
 #include "source/source.h"
+
+struct lbi_packet_source {
+    lb_size_law sizes; /* Of a trace, only the mean, the smallest and the largest. */
+    size_t length;     /* The rest is a trace's. */
+    int64_t *times;    /* From 0. */
+    uint32_t *lengths;
+    int64_t period;
+};
 
 /* Every flow's statistics begin with these: the packets whose sizes were drawn (some are still in
  * flight), their bytes with overhead, and their cells. Its family's follow: seconds in each phase,
@@ -21,14 +29,6 @@ enum { LBI_STAT_PACKETS, LBI_STAT_BYTES, LBI_STAT_CELLS, LBI_COMMON_STATS };
 typedef struct {
     double per_packet, per_byte, per_cell, persistence;
 } lbi_packet_tilt;
-
-/* Draws sizes. Private to this folder. */
-typedef struct {
-    const uint32_t *sizes;
-    const uint64_t *columns; /* An alias table over `sizes`, if `bits` is not 0. */
-    unsigned bits;
-    double scale; /* If not 0, a size is 1 + floor(scale x a unit exponential). */
-} lbi_size_sampler;
 
 typedef struct {
     lbi_packet_tilt tilt;
@@ -51,10 +51,36 @@ typedef struct {
     double rarest;  /* Mean seconds between the flow's visits to its least visited phase, or its
                      * bursts or incast events; the period if frozen; 0 for Poisson packets. */
     double changes; /* Changes of phase a second: each costs about as much as a packet. */
+    int64_t period; /* Of a frozen flow, in picoseconds. */
     bool frozen;    /* Its timing is fixed by offsets that only a new start draws again. */
     bool fixed;     /* It is frozen and its sizes are given too, so no tilt changes it. */
     bool persists;  /* Whether `persistence` changes it. */
 } lbi_flow;
+
+/* The packets a second of one copy of a packet source, and its bits a second with overhead. */
+double lbi_packet_rate(const lb_source *source, int64_t overhead);
+double lbi_packet_bit_rate(const lb_source *source, int64_t overhead);
+
+/* Its smallest and largest packet; UINT32_MAX if sizes have no end. */
+uint32_t lbi_smallest_packet(const lb_source *source);
+uint32_t lbi_largest_packet(const lb_source *source);
+
+/* The largest; or the mean, if sizes have no end. */
+uint32_t lbi_large_packet(const lb_source *source);
+
+/* The mean cells of one of its packets. */
+double lbi_mean_cells(const lb_source *source, const lbi_framing *framing);
+
+/* INVALID if the source cannot send as it says with this overhead. */
+lb_status lbi_packet_source_check(const lb_source *source, int64_t overhead);
+
+/* The log mgf per second of one copy, which may be infinite. */
+lb_status lbi_packet_growth(const lb_source *source, lbi_framing framing, lbi_packet_tilt tilt,
+                            double *out);
+
+/* The source that, plain, is this one twisted. */
+lb_status lbi_packet_twin(const lb_source *source, lbi_framing framing, lbi_packet_tilt tilt,
+                          lb_source **out);
 
 /* One flow for each group, which all hold packet sources. They last as long as the arena and the
  * sources. TOO_LARGE if too many senders would be active at once. */

@@ -3,10 +3,7 @@
 #ifndef LBI_GENERATOR_H
 #define LBI_GENERATOR_H
 
-#include "numeric/random.h"
-#include "source/packet/flow.h"
-
-#define LBI_MOST_DRAWN ((size_t)1 << 24) /* Packets in one stretch. */
+#include "source/packet/stretch.h"
 
 /* One thread's. After a failure, start or restore it. */
 typedef struct lbi_generator lbi_generator;

@@ -1,0 +1,35 @@
+/* The inside of a policer. */
+#ifndef LBI_POLICER_H
+#define LBI_POLICER_H
+
+#include "meter/layout.h"
+#include "queue/packet_rule.h"
+
+#include <leakybucket/switch.h>
+
+#define LBI_RATE_STEPS 1000 /* A rate is kept to one over this. */
+
+struct lb_policer {
+    lb_meter_kind kind;
+    lb_meter_refill refill;
+    double rates[LBI_METER_BUCKETS], tolerance;
+    int64_t bursts[LBI_METER_BUCKETS], overhead;
+    bool per_packet;
+};
+
+/* Its meter, on a clock of picoseconds. */
+lb_status lbi_policer_profile(const lb_policer *policer, lb_meter_profile *profile);
+
+/* Whether a packet is red only if both buckets lack its tokens. */
+static inline bool lbi_buckets_add_up(const lb_policer *policer) {
+    return policer->kind == LB_METER_SRTCM || policer->kind == LB_METER_RFC4115;
+}
+
+/* The rate that is never red in the long run. */
+static inline double lbi_policer_drain(const lb_policer *policer) {
+    return policer->kind == LB_METER_TRTCM ? policer->rates[1]
+           : lbi_buckets_add_up(policer)   ? policer->rates[0] + policer->rates[1]
+                                           : policer->rates[0];
+}
+
+#endif
