@@ -95,6 +95,11 @@ typedef struct lbi_packet_rule_ops {
     int64_t (*held)(const lbi_packet_rule *rule, int64_t *cells);
 } lbi_packet_rule_ops;
 
+/* For a margin. */
+static inline double lbi_share_used(double used, double room) {
+    return used < room ? used / room : 1;
+}
+
 /* The rest take a checked model of packets. */
 
 /* It lasts as long as the arena and the model, and threads may share it. */

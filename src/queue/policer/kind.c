@@ -23,8 +23,9 @@ static void release(lb_queue *queue) {
 
 static void digest(const lb_queue *queue, uint64_t *hash) {
     const lb_policer *p = queue->data;
-    const double values[] = {p->kind,      p->refill,           p->rates[1],  (double)p->bursts[1],
-                             p->tolerance, (double)p->overhead, p->per_packet};
+    const double values[] = {
+        p->kind,      p->refill,           p->contract,  p->rates[1], (double)p->bursts[1],
+        p->tolerance, (double)p->overhead, p->per_packet};
     lbi_digest_reals(hash, values, sizeof values / sizeof *values);
 }
 

@@ -12,6 +12,7 @@
 struct lb_policer {
     lb_meter_kind kind;
     lb_meter_refill refill;
+    lb_meter_contract contract;
     double rates[LBI_METER_BUCKETS], tolerance;
     int64_t bursts[LBI_METER_BUCKETS], overhead;
     bool per_packet;
@@ -19,6 +20,10 @@ struct lb_policer {
 
 /* Its meter, on a clock of picoseconds. */
 lb_status lbi_policer_profile(const lb_policer *policer, lb_meter_profile *profile);
+
+static inline uint32_t lbi_policer_tokens(const lb_policer *policer, uint32_t size) {
+    return policer->per_packet ? 1 : (uint32_t)(size + policer->overhead);
+}
 
 /* Whether a packet is red only if both buckets lack its tokens. */
 static inline bool lbi_buckets_add_up(const lb_policer *policer) {

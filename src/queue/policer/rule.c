@@ -20,10 +20,6 @@ static lbi_framing framing(const lb_queue *queue) {
     return lbi_framing_of(policer->overhead, policer->per_packet ? LB_CELL_PACKET : 1);
 }
 
-static uint32_t tokens_of(const lb_policer *policer, uint32_t size) {
-    return policer->per_packet ? 1 : (uint32_t)(size + policer->overhead);
-}
-
 /* Of the two buckets' amounts, what decides whether a packet is red. */
 static uint64_t deciding(const lb_policer *policer, uint64_t first, uint64_t second) {
     return policer->kind == LB_METER_TRTCM ? second
@@ -65,8 +61,9 @@ static lb_status create(const lb_queue *queue, const lbi_packet_layout *layout,
     policer_rule rule = {{&lbi_policer_rule_ops}, *(const lb_policer *)queue->data, .packet = 1};
     LBI_TRY(lbi_policer_profile(&rule.policer, &rule.profile));
     for (size_t i = 0; i < layout->flow_count; i++)
-        rule.packet = lbi_max(rule.packet,
-                              tokens_of(&rule.policer, lbi_large_packet(layout->flows[i].source)));
+        rule.packet =
+            lbi_max(rule.packet,
+                    lbi_policer_tokens(&rule.policer, lbi_large_packet(layout->flows[i].source)));
     reset(&rule.base, 0);
     policer_rule *own = malloc(sizeof *own);
     if (!own)
@@ -105,7 +102,7 @@ static lb_status take(lbi_packet_rule *rule, const lbi_packet *packets, size_t c
         if (p->now.in_episode)
             advance(p, packets[i].time);
         lb_colour colour = lb_meter_mark(&p->now.meter, &p->profile, (uint64_t)packets[i].time,
-                                         tokens_of(&p->policer, packets[i].size));
+                                         lbi_policer_tokens(&p->policer, packets[i].size));
         bytes += packets[i].size;
         yellow += colour == LB_COLOUR_YELLOW;
         if (colour == LB_COLOUR_RED) {
@@ -152,17 +149,13 @@ static double used_in(const policer_rule *p, uint32_t bucket) {
     return lbi_min((double)missing(p, bucket), room_in(p, bucket));
 }
 
-static double share_of(double used, double room) {
-    return room > 0 ? used / room : 1;
-}
-
 static double margin(const lbi_packet_rule *rule) {
     const policer_rule *p = (const policer_rule *)rule;
     if (lbi_buckets_add_up(&p->policer))
-        return share_of(used_in(p, 0) + used_in(p, 1), room_in(p, 0) + room_in(p, 1));
+        return lbi_share_used(used_in(p, 0) + used_in(p, 1), room_in(p, 0) + room_in(p, 1));
     lb_meter_kind kind = p->policer.kind;
-    return lbi_max(kind == LB_METER_TRTCM ? 0 : share_of(used_in(p, 0), room_in(p, 0)),
-                   kind == LB_METER_GCRA ? 0 : share_of(used_in(p, 1), room_in(p, 1)));
+    return lbi_max(kind == LB_METER_TRTCM ? 0 : lbi_share_used(used_in(p, 0), room_in(p, 0)),
+                   kind == LB_METER_GCRA ? 0 : lbi_share_used(used_in(p, 1), room_in(p, 1)));
 }
 
 static int64_t held(const lbi_packet_rule *rule, int64_t *cells) {

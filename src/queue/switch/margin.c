@@ -1,30 +1,5 @@
 #include "queue/switch/margin.h"
 
-static double share_of(double used, double room) {
-    return room > 0 ? used / room : 1;
-}
-
-/* Each bound is a sum of cells that may not pass some room, less a packet. */
-static double nearness_to_loss(const lbi_switch_rule *sw, const lbi_switch_queue *hot) {
-    const lbi_queue_facts *facts = &hot->facts;
-    double cells = (double)hot->now.cells, packet = (double)sw->hot_packet, nearest = 0;
-    if (facts->limit != LB_UNBOUNDED)
-        nearest = share_of(cells, (double)facts->limit - packet + 1);
-    if (facts->wred_max != LB_UNBOUNDED)
-        nearest =
-            lbi_max(nearest, cells / (double)(facts->wred_probability > 0 ? facts->wred_min + 1
-                                                                          : facts->wred_max));
-    if (sw->layout->pool == LB_UNBOUNDED)
-        return nearest;
-    double pool = (double)sw->layout->pool, shared = (double)sw->shared;
-    double reserved = (double)facts->reserved, alpha = facts->alpha;
-    nearest =
-        lbi_max(nearest, share_of(shared + lbi_min(cells, reserved), pool + reserved - packet + 1));
-    if (alpha == INFINITY)
-        return nearest;
-    return lbi_max(nearest, share_of(alpha * shared + cells, alpha * pool + reserved - packet));
-}
-
 static double wire_bytes(const lbi_switch_rule *sw, const lbi_switch_queue *queue) {
     return (double)(queue->now.bytes + queue->now.count * sw->framing.overhead);
 }
@@ -47,7 +22,9 @@ double lbi_switch_margin(const lbi_packet_rule *rule) {
     const lbi_switch_queue *hot = &sw->queues[sw->layout->hot];
     lbi_measure measure = sw->question.measure;
     double beyond = (double)sw->level + 1;
-    return lbi_min(1, measure == LBI_TAIL         ? (double)hot->now.cells / beyond
-                      : measure == LBI_DELAY_TAIL ? likely_delay(sw, hot) / beyond
-                                                  : nearness_to_loss(sw, hot));
+    return lbi_min(1, measure == LBI_TAIL ? (double)hot->now.cells / beyond
+                      : measure == LBI_DELAY_TAIL
+                          ? likely_delay(sw, hot) / beyond
+                          : lbi_loss_margin(&hot->facts, hot->now.cells, sw->layout->pool,
+                                            sw->shared, sw->hot_packet));
 }

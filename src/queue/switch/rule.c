@@ -134,8 +134,10 @@ STEP void choose(lbi_switch_rule *sw, lbi_switch_port *port, int64_t time) {
         start(sw, port, queue, time);
 }
 
-STEP int64_t shared_use(const lbi_switch_queue *queue, int64_t cells) {
-    return larger(cells - queue->facts.reserved, 0);
+STEP void hold(lbi_switch_rule *sw, lbi_switch_queue *queue, int64_t more) {
+    int64_t before = lbi_shared_use(&queue->facts, queue->now.cells);
+    queue->now.cells += more;
+    sw->shared += lbi_shared_use(&queue->facts, queue->now.cells) - before;
 }
 
 STEP void step(lbi_switch_rule *sw, lbi_switch_port *port) {
@@ -148,9 +150,7 @@ STEP void step(lbi_switch_rule *sw, lbi_switch_port *port) {
     if (queue->is_timed)
         integrate(sw, &queue->now, time);
     uint32_t size = queue->sizes[queue->head];
-    int64_t left = queue->now.cells - lbi_cells_of(&sw->framing, size);
-    sw->shared -= shared_use(queue, queue->now.cells) - shared_use(queue, left);
-    queue->now.cells = left;
+    hold(sw, queue, -lbi_cells_of(&sw->framing, size));
     queue->now.bytes -= size;
     queue->now.count--;
     queue->head = (queue->head + 1) & (queue->room - 1);
@@ -167,16 +167,6 @@ void lbi_switch_run(lbi_switch_rule *sw, int64_t time) {
         while (port->now.next <= time)
             step(sw, port);
     sw->time = time;
-}
-
-/* The dynamic threshold of Choudhury and Hahne (1998), with the packet counted. */
-STEP lb_admission ask_pool(const lbi_switch_rule *sw, const lbi_switch_queue *queue, int64_t use,
-                           int64_t growth) {
-    int64_t free_cells = sw->layout->pool - sw->shared;
-    if (growth > free_cells)
-        return LB_LOST_POOL;
-    return (double)use > queue->facts.alpha * (double)free_cells && growth ? LB_LOST_THRESHOLD
-                                                                           : LB_ADMITTED;
 }
 
 static double wred_chance(const lbi_switch_queue *queue) {
@@ -197,22 +187,22 @@ static void count_loss(lbi_switch_rule *sw, uint32_t size, double chance, bool i
 
 STEP lb_admission admit(lbi_switch_rule *sw, const lbi_switch_queue *queue, int64_t time,
                         uint32_t size, int64_t cells, lbi_rng *rng) {
-    int64_t use = shared_use(queue, cells), growth = use - shared_use(queue, queue->now.cells);
-    lb_admission verdict = size > queue->port->largest  ? LB_LOST_SHAPER
-                           : cells > queue->facts.limit ? LB_LOST_LIMIT
-                                                        : ask_pool(sw, queue, use, growth);
+    const lbi_queue_facts *facts = &queue->facts;
+    int64_t held = queue->now.cells;
+    lb_admission verdict = size > queue->port->largest
+                               ? LB_LOST_SHAPER
+                               : lbi_admission(facts, held, sw->pool - sw->shared, cells);
     if (verdict == LB_LOST_POOL || verdict == LB_LOST_THRESHOLD) {
         lbi_switch_run(sw, time);
-        verdict = ask_pool(sw, queue, use, growth);
+        verdict = lbi_admission(facts, held, sw->pool - sw->shared, cells);
     }
-    if (verdict != LB_ADMITTED || queue->now.cells > queue->facts.wred_min) {
+    if (verdict != LB_ADMITTED || held > facts->wred_min) {
         double chance = verdict == LB_ADMITTED ? wred_chance(queue) : 1;
         if (verdict == LB_ADMITTED && lbi_rng_uniform(rng) < chance)
             verdict = LB_LOST_WRED;
         if (queue->is_hot)
             count_loss(sw, size, chance, verdict != LB_ADMITTED);
     }
-    sw->shared += verdict == LB_ADMITTED ? growth : 0;
     return verdict;
 }
 
@@ -239,7 +229,7 @@ STEP lb_status offer(lbi_switch_rule *sw, lbi_switch_queue *queue, int64_t time,
         step(sw, queue->port);
     if (queue->now.count == queue->room)
         LBI_TRY(lbi_switch_reserve(queue, queue->now.count + (size_t)1));
-    int64_t cells = queue->now.cells + lbi_cells_of(&sw->framing, size);
+    int64_t cells = lbi_cells_of(&sw->framing, size);
     if (queue->is_hot) {
         sw->in_episode &= queue->now.count != 0;
         sw->gauge->offered++;
@@ -250,11 +240,11 @@ STEP lb_status offer(lbi_switch_rule *sw, lbi_switch_queue *queue, int64_t time,
         return LB_OK;
     if (queue->is_hot) {
         sw->gauge->admitted++;
-        sw->gauge->most_cells = lbi_max(sw->gauge->most_cells, (double)cells);
+        sw->gauge->most_cells = lbi_max(sw->gauge->most_cells, (double)(queue->now.cells + cells));
         if (queue->is_timed)
             integrate(sw, &queue->now, time);
     }
-    queue->now.cells = cells;
+    hold(sw, queue, cells);
     enqueue(sw, queue, time, size, stamp);
     return LB_OK;
 }

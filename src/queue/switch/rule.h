@@ -5,6 +5,7 @@
 #ifndef LBI_SWITCH_RULE_H
 #define LBI_SWITCH_RULE_H
 
+#include "queue/switch/admission.h"
 #include "queue/switch/switch.h"
 
 #define LBI_NEVER INT64_MAX
@@ -55,6 +56,7 @@ typedef struct {
     const lbi_packet_layout *layout;
     lbi_framing framing;
     lbi_question question;
+    int64_t pool;
     int64_t level;      /* Of a tail: cells or picoseconds. */
     int64_t hot_packet; /* The cells of a large packet at the hot spot. */
     lbi_switch_port *ports;
