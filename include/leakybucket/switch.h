@@ -267,6 +267,10 @@ LB_API lb_status lb_policer_set_bucket(lb_policer *policer, uint32_t bucket, dou
  * @own nothing. @errors INVALID. @threads exclusive. @cost constant. */
 LB_API lb_status lb_policer_set_refill(lb_policer *policer, lb_meter_refill refill);
 
+/** Chooses the contract of a dual GCRA, as lb_meter_profile_set_contract() does.
+ * @own nothing. @errors INVALID. @threads exclusive. @cost constant. */
+LB_API lb_status lb_policer_set_contract(lb_policer *policer, lb_meter_contract contract);
+
 /** Gives each bucket of a GCRA a tolerance (CDVT) of up to 1000 seconds.
  * @own nothing. @errors INVALID. @threads exclusive. @cost constant. */
 LB_API lb_status lb_policer_set_tolerance(lb_policer *policer, double seconds);
@@ -294,6 +298,10 @@ LB_API int64_t lb_policer_burst(const lb_policer *policer, uint32_t bucket);
 /** The refill.
  * @own nothing. @errors none. @threads shared. @cost constant. */
 LB_API lb_meter_refill lb_policer_refill(const lb_policer *policer);
+
+/** The contract.
+ * @own nothing. @errors none. @threads shared. @cost constant. */
+LB_API lb_meter_contract lb_policer_contract(const lb_policer *policer);
 
 /** The tolerance.
  * @own nothing. @errors none. @threads shared. @cost constant. */

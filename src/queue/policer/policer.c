@@ -16,6 +16,7 @@ lb_status lb_policer_new(lb_policer **out, lb_meter_kind kind) {
     if (!*out)
         return LBI_NO_MEMORY();
     (*out)->kind = kind;
+    (*out)->contract = LB_METER_VBR1;
     (*out)->refill = is_gcra_kind(kind) ? LB_METER_REFILL_CONTINUOUS : LB_METER_REFILL_RFC;
     return LB_OK;
 }
@@ -44,6 +45,17 @@ lb_status lb_policer_set_refill(lb_policer *policer, lb_meter_refill refill) {
     if (is_gcra_kind(policer->kind) && refill != LB_METER_REFILL_CONTINUOUS)
         return LBI_FAIL(LB_ERR_INVALID, "a GCRA's refill is always continuous; leave it out");
     policer->refill = refill;
+    return LB_OK;
+}
+
+lb_status lb_policer_set_contract(lb_policer *policer, lb_meter_contract contract) {
+    LBI_REQUIRE(policer);
+    LBI_TRY(lbi_check_integer("contract", contract, LB_METER_VBR1, LB_METER_VBR3));
+    if (contract != LB_METER_VBR1 && policer->kind != LB_METER_DUAL_GCRA)
+        return LBI_FAIL(
+            LB_ERR_INVALID,
+            "only a GCRA with a peak rate has a contract; give pir and pbs, or leave it out");
+    policer->contract = contract;
     return LB_OK;
 }
 
@@ -86,6 +98,10 @@ lb_meter_refill lb_policer_refill(const lb_policer *policer) {
     return policer ? policer->refill : LB_METER_REFILL_RFC;
 }
 
+lb_meter_contract lb_policer_contract(const lb_policer *policer) {
+    return policer ? policer->contract : LB_METER_VBR1;
+}
+
 double lb_policer_tolerance(const lb_policer *policer) {
     return policer ? policer->tolerance : NAN;
 }
@@ -118,6 +134,8 @@ lb_status lbi_policer_profile(const lb_policer *policer, lb_meter_profile *profi
     lb_status status = init_profile(policer, profile, &why);
     if (status == LB_OK)
         status = lb_meter_profile_set_refill(profile, policer->refill, &why);
+    if (status == LB_OK && policer->kind == LB_METER_DUAL_GCRA)
+        status = lb_meter_profile_set_contract(profile, policer->contract, &why);
     uint64_t ticks = (uint64_t)round(policer->tolerance * LBI_PS_PER_SECOND);
     for (uint32_t i = 0; status == LB_OK && ticks && i <= (policer->kind == LB_METER_DUAL_GCRA);
          i++)

@@ -30,11 +30,16 @@ static inline bool lbi_buckets_add_up(const lb_policer *policer) {
     return policer->kind == LB_METER_SRTCM || policer->kind == LB_METER_RFC4115;
 }
 
+/* Whether it is red only if the peak bucket lacks them. */
+static inline bool lbi_peak_decides(const lb_policer *policer) {
+    return policer->kind == LB_METER_TRTCM || policer->contract == LB_METER_VBR3;
+}
+
 /* The rate that is never red in the long run. */
 static inline double lbi_policer_drain(const lb_policer *policer) {
-    return policer->kind == LB_METER_TRTCM ? policer->rates[1]
-           : lbi_buckets_add_up(policer)   ? policer->rates[0] + policer->rates[1]
-                                           : policer->rates[0];
+    return lbi_peak_decides(policer)     ? policer->rates[1]
+           : lbi_buckets_add_up(policer) ? policer->rates[0] + policer->rates[1]
+                                         : policer->rates[0];
 }
 
 #endif

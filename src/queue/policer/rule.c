@@ -22,9 +22,9 @@ static lbi_framing framing(const lb_queue *queue) {
 
 /* Of the two buckets' amounts, what decides whether a packet is red. */
 static uint64_t deciding(const lb_policer *policer, uint64_t first, uint64_t second) {
-    return policer->kind == LB_METER_TRTCM ? second
-           : lbi_buckets_add_up(policer)   ? first + second
-                                           : first;
+    return lbi_peak_decides(policer)     ? second
+           : lbi_buckets_add_up(policer) ? first + second
+                                         : first;
 }
 
 static lb_status lay_out(const lb_queue *queue, lbi_arena *arena, lbi_packet_layout *layout) {
@@ -84,7 +84,7 @@ static uint64_t missing(const policer_rule *p, uint32_t bucket) {
 /* A busy period ends when the buckets could again pay for a whole burst. */
 static bool is_idle(const policer_rule *p) {
     if (!lbi_buckets_add_up(&p->policer))
-        return !missing(p, 1) && (p->policer.kind == LB_METER_TRTCM || !missing(p, 0));
+        return !missing(p, 1) && (lbi_peak_decides(&p->policer) || !missing(p, 0));
     return (p->policer.bursts[0] && !missing(p, 0)) || (p->policer.bursts[1] && !missing(p, 1));
 }
 
@@ -153,9 +153,9 @@ static double margin(const lbi_packet_rule *rule) {
     const policer_rule *p = (const policer_rule *)rule;
     if (lbi_buckets_add_up(&p->policer))
         return lbi_share_used(used_in(p, 0) + used_in(p, 1), room_in(p, 0) + room_in(p, 1));
-    lb_meter_kind kind = p->policer.kind;
-    return lbi_max(kind == LB_METER_TRTCM ? 0 : lbi_share_used(used_in(p, 0), room_in(p, 0)),
-                   kind == LB_METER_GCRA ? 0 : lbi_share_used(used_in(p, 1), room_in(p, 1)));
+    return lbi_max(lbi_peak_decides(&p->policer) ? 0 : lbi_share_used(used_in(p, 0), room_in(p, 0)),
+                   p->policer.kind == LB_METER_GCRA ? 0
+                                                    : lbi_share_used(used_in(p, 1), room_in(p, 1)));
 }
 
 static int64_t held(const lbi_packet_rule *rule, int64_t *cells) {
