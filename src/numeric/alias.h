@@ -11,6 +11,14 @@ typedef struct {
     uint16_t value;
 } lbi_outcome;
 
+/* The fewest bits for so many outcomes. */
+static inline unsigned lbi_alias_bits(size_t count) {
+    unsigned bits = 1;
+    while (((size_t)1 << bits) < count)
+        bits++;
+    return bits;
+}
+
 /* Fills 2^bits columns from `count` outcomes, which it overwrites. `outcomes` has room for 2^bits.
  * Each probability is right to 2^-(32 + bits) for each column that it is in. */
 void lbi_alias_build(lbi_outcome *outcomes, size_t count, unsigned bits, uint64_t *columns);

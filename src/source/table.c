@@ -178,20 +178,13 @@ static void extract_hold(lbi_outcome *row, size_t count, size_t state, lbi_table
     loop->weight = 0;
 }
 
-static unsigned bits_for(size_t count) {
-    unsigned bits = 1;
-    while (((size_t)1 << bits) < count)
-        bits++;
-    return bits;
-}
-
 static lb_status fill(lbi_workshop *shop, const list *rows, bool holds, lbi_arena *arena,
                       lbi_table *table) {
     size_t widest = 0, states = table->states;
     for (size_t state = 0; state < states; state++)
         widest = rows[state].count > widest ? rows[state].count : widest;
-    table->bits = bits_for(widest);
-    table->start_bits = bits_for(rows[states].count);
+    table->bits = lbi_alias_bits(widest);
+    table->start_bits = lbi_alias_bits(rows[states].count);
     size_t size = states << table->bits;
     if (gave_up(shop) || size > MOST_COLUMNS || shop->bytes + 8 * (double)size > MOST_BYTES)
         return LB_OK;

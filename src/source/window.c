@@ -1,5 +1,7 @@
 #include "source/window.h"
 
+#include "source/cyclic.h"
+
 #include <string.h>
 
 lb_status lbi_window_init(lbi_window *window, const lb_source *source, lbi_arena *arena) {
@@ -26,6 +28,8 @@ static double cost_of_squares(const lb_source *source, double slots) {
 }
 
 double lbi_window_cost(const lb_source *source, double slots) {
+    if (lbi_cycle_of(source))
+        return cost_of_steps(source, 2);
     return lbi_min(cost_of_steps(source, slots), cost_of_squares(source, slots));
 }
 
@@ -93,10 +97,40 @@ static double exponentiate(const double *logs, size_t count, double *values) {
     return largest;
 }
 
+/* A cycle's first phase settles its window. Neighbours mostly agree, and then share an exponential.
+ */
+static double of_cycle(lbi_window *w, double tilt, int64_t slots, const double *log_first,
+                       const double *log_last) {
+    const lbi_cycle *cycle = lbi_cycle_of(w->source);
+    int64_t period = cycle->period, turns = slots / period, rest = slots % period;
+    double largest = -INFINITY, mean = 0;
+    for (int64_t phase = 0; phase < period; phase++) {
+        int64_t end = phase + rest - (phase + rest >= period ? period : 0);
+        int64_t cells = lbi_cycle_before(cycle, end) - lbi_cycle_before(cycle, phase) +
+                        (end < phase ? cycle->total : 0);
+        w->next[phase] = tilt * (double)cells + (log_last ? log_last[end] : 0);
+        largest = lbi_max(largest, w->next[phase]);
+    }
+    for (int64_t phase = 0; phase < period; phase++)
+        w->vector[phase] = phase && w->next[phase] == w->next[phase - 1]
+                               ? w->vector[phase - 1]
+                               : lbi_exp(w->next[phase] - largest);
+    largest += exponentiate(log_first, (size_t)period, w->next);
+    for (int64_t phase = 0; phase < period; phase++)
+        mean += w->next[phase] * w->vector[phase];
+    return mean > 0 ? tilt * (double)turns * (double)cycle->total + largest +
+                          lbi_log(mean / (double)period)
+                    : INFINITY;
+}
+
 lb_status lbi_window_log_mgf(lbi_window *w, double tilt, int64_t slots, const double *log_first,
                              const double *log_last, double *out) {
     const lb_source *source = w->source;
     size_t n = source->phases;
+    if (lbi_cycle_of(source)) {
+        *out = of_cycle(w, tilt, slots, log_first, log_last);
+        return LB_OK;
+    }
     LBI_TRY(source->ops->transfer(source, tilt, w->weights, w->row_log));
     double log_scale = (double)slots * exponentiate(w->row_log, n, w->next), mean = 0;
     if (!isfinite(log_scale)) {

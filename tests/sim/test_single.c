@@ -23,7 +23,7 @@ static lb_model *ratio_model(int index) {
     case 1: return model_of(ratio_buffer(9, 3, 2), onoff(0.05, 0.2, 1), 4);
     case 2: return model_of(ratio_buffer(4, 13, 5), poisson(0.9), 1);
     case 3: return model_of(ratio_buffer(30, 5, 3), onoff(0.004, 0.1, 2.5), 4);
-    default: return model_of(ratio_buffer(5, 2, 3), onoff(0.01, 0.1, 0.1), 30);
+    default: return model_of(ratio_buffer(4, 2, 3), onoff(0.01, 0.1, 0.1), 30);
     }
 }
 
@@ -169,9 +169,10 @@ END_TEST
 /* Without the bursts the mean would be 0.225; with them it is above 1. */
 START_TEST(a_rare_phase_is_sampled_or_named) {
     lb_sim *sim = simulator(LB_METHOD_CRUDE, _i ? 0.2 : 0.01);
-    lb_model *model = with(model_of(buffer(100000, 1), bernoulli(0.3), 2),
+    lb_model *model = with(model_of(buffer(_i ? 2000 : 100000, 1), bernoulli(0.3), 2),
                            _i ? onoff(5e-6, 2e-3, 1) : onoff(1e-10, 1e-5, 1), 1);
     lb_result *mean, *exact = solved(model, (lbi_question){LBI_MEAN, 0});
+    OK(lb_sim_set_max_blocks(sim, _i ? 0 : 2));
     OK(lb_sim_mean(sim, model, &mean));
     if (_i)
         AGREES(mean, lb_result_value(exact));

@@ -5,6 +5,8 @@
 #ifndef LBI_WALK_H
 #define LBI_WALK_H
 
+#include "numeric/random.h"
+
 #include <leakybucket/sim.h>
 
 #define LBI_LANES 8
@@ -30,12 +32,20 @@ typedef struct {
     size_t count; /* The arrays have room up to the next multiple of LBI_LANES, all valid. */
 } lbi_lanes;
 
+static inline void lbi_lanes_seed(lbi_lanes *lanes, lbi_rng *rng) {
+    for (size_t word = 0; word < 4; word++)
+        for (size_t lane = 0; lane < LBI_LANES; lane++)
+            lanes->random[word][lane] = lbi_mix(lbi_rng_bits(rng));
+}
+
 /* Moves every walk `steps` times; returns the slots that passed. */
 typedef double (*lbi_kernel_fn)(const lbi_walk *walk, lbi_lanes *lanes, size_t steps);
 
 typedef struct {
     lbi_kernel_fn step; /* A slot at a time. */
     lbi_kernel_fn jump; /* A hold and the move that ends it, on one table. */
+    /* Unit exponential variates; `count` is a multiple of LBI_LANES. */
+    void (*exponentials)(lbi_lanes *lanes, double *out, size_t count);
 } lbi_kernels;
 
 /* NULL if this processor lacks the instruction set. */

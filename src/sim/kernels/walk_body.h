@@ -113,4 +113,13 @@ static TARGET double jump(const lbi_walk *given, lbi_lanes *lanes, size_t steps)
     return (double)slots;
 }
 
-const lbi_kernels KERNELS = {step, jump};
+static TARGET void exponentials(lbi_lanes *lanes, double *out, size_t count) {
+    for (size_t lane = 0; lane < LBI_LANES; lane += WIDTH) {
+        generator g = load_generator(lanes, lane);
+        for (size_t i = lane; i < count; i += LBI_LANES)
+            store(out + i, (words)random_exponential(&g));
+        store_generator(lanes, lane, g);
+    }
+}
+
+const lbi_kernels KERNELS = {step, jump, exponentials};

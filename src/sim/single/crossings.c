@@ -115,7 +115,7 @@ static inline double walk_factor(lbi_crossings *f, uint64_t rise) {
         return f->scale;
     if (rise < CACHED && f->by_rise[rise] > 0)
         return f->scale * f->by_rise[rise];
-    double factor = lbi_exp(lbi_log_lowerings(f->passage->decay, (int64_t)rise));
+    double factor = lbi_lowerings_factor(f->passage->decay, (int64_t)rise);
     return f->scale * (rise < CACHED ? f->by_rise[rise] = factor : factor);
 }
 

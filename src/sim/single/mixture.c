@@ -5,7 +5,7 @@
 #define MOST_MOVES 4e5
 #define MOST_WORK 5e8
 #define CUT 1e-18
-enum { MOST_COMPONENTS = 96, FEWEST_COMPONENTS = 8 };
+enum { MOST_COMPONENTS = 96, LEAST_WANTED = 24, FEWEST_COMPONENTS = 8 };
 
 /* How many components the stretch between two points of the scan deserves, in any unit. */
 static double merit(const lbi_forecast *f, size_t at) {
@@ -155,6 +155,28 @@ static double changes_per_slot(const lbi_mixture *m, int64_t slots) {
     return changes;
 }
 
+static size_t components_wanted(const lbi_forecast *f) {
+    return (size_t)lbi_min(LEAST_WANTED - f->best.log_chance / 2, MOST_COMPONENTS);
+}
+
+static lb_status set_components(lbi_mixture *m, lbi_forecast *f, lbi_horizon *horizons,
+                                size_t count) {
+    LBI_ALLOC(f->job->arena, m->components, count);
+    m->count = count;
+    for (size_t k = 0; k < count; k++) {
+        LBI_TRY(lbi_forecast_horizon(f, &horizons[k]));
+        m->components[k].horizon = horizons[k];
+    }
+    set_probabilities(m, f);
+    return LB_OK;
+}
+
+lb_status lbi_mixture_place(lbi_mixture *m, lbi_forecast *f) {
+    lbi_horizon horizons[MOST_COMPONENTS + 4];
+    *m = (lbi_mixture){.passage = f->passage};
+    return set_components(m, f, horizons, place(f, components_wanted(f), horizons));
+}
+
 lb_status lbi_mixture_init(lbi_mixture *m, lbi_forecast *f) {
     const lbi_job *job = f->job;
     *m = (lbi_mixture){.passage = f->passage};
@@ -163,7 +185,7 @@ lb_status lbi_mixture_init(lbi_mixture *m, lbi_forecast *f) {
     for (size_t i = 0; i < f->passage->group_count; i++)
         m->phases += f->passage->groups[i].source->phases;
     LBI_TRY(count_moves(f, &moves));
-    size_t count = 0, wanted = (size_t)lbi_min(24 - f->best.log_chance / 2, MOST_COMPONENTS);
+    size_t count = 0, wanted = components_wanted(f);
     for (; wanted >= FEWEST_COMPONENTS; wanted = wanted * 3 / 4) {
         count = place(f, wanted, horizons);
         if (fits(horizons, count, (double)m->phases, moves))
@@ -171,13 +193,7 @@ lb_status lbi_mixture_init(lbi_mixture *m, lbi_forecast *f) {
     }
     if (wanted < FEWEST_COMPONENTS || !count)
         return LB_OK;
-    LBI_ALLOC(job->arena, m->components, count);
-    m->count = count;
-    for (size_t k = 0; k < count; k++) {
-        LBI_TRY(lbi_forecast_horizon(f, &horizons[k]));
-        m->components[k].horizon = horizons[k];
-    }
-    set_probabilities(m, f);
+    LBI_TRY(set_components(m, f, horizons, count));
     for (size_t k = 0; k < count; k++)
         LBI_TRY(tabulate(m, &m->components[k], job));
     double changes = changes_per_slot(m, f->best.slots);

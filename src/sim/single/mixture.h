@@ -27,7 +27,19 @@ typedef struct {
     bool holds;
 } lbi_mixture;
 
-/* Leaves the mixture empty if its tables would be too large. */
+/* The horizons and their probabilities, without the tables; `log_factor` is then the logarithm of
+ * the probability alone. */
+lb_status lbi_mixture_place(lbi_mixture *mixture, lbi_forecast *forecast);
+
+static inline size_t lbi_mixture_draw(const lbi_mixture *mixture, lbi_rng *rng) {
+    size_t k = 0;
+    for (double u = lbi_rng_uniform(rng);
+         k + 1 < mixture->count && u > mixture->components[k].threshold;)
+        k++;
+    return k;
+}
+
+/* With the tables. Leaves the mixture empty if its tables would be too large. */
 lb_status lbi_mixture_init(lbi_mixture *mixture, lbi_forecast *forecast);
 
 /* Its hits have the states of an LBI_COUNTS sampler, less the scratch. */

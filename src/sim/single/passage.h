@@ -27,7 +27,7 @@ enum { LBI_TWISTED, LBI_PLAIN, LBI_PLAIN_BACK, LBI_TWISTED_BACK, LBI_CYCLE_LAWS 
 typedef struct {
     int64_t height;
     double log_weight;
-    double log_lowerings;         /* The weight's further factor. */
+    double log_lowerings; /* The weight's further factor. */
     int64_t lowering;
     const uint32_t *first, *last; /* States of the sampler; `first` only if not by cell. */
 } lbi_hit;
@@ -62,8 +62,12 @@ static inline int64_t lbi_draw_lowering(double decay, int64_t rise, lbi_rng *rng
     return lowering < rise ? lowering : rise - 1;
 }
 
+static inline double lbi_lowerings_factor(double decay, int64_t rise) {
+    return rise == 1 ? 1 : lbi_expm1(-decay * (double)rise) / lbi_expm1(-decay);
+}
+
 static inline double lbi_log_lowerings(double decay, int64_t rise) {
-    return rise == 1 ? 0 : lbi_log(lbi_expm1(-decay * (double)rise) / lbi_expm1(-decay));
+    return rise == 1 ? 0 : lbi_log(lbi_lowerings_factor(decay, rise));
 }
 
 /* The slots, up to `hold`, for which a walk between the floor and the barrier keeps this drift
@@ -86,11 +90,7 @@ static inline bool lbi_should_stop(int64_t *until_poll, size_t work, lbi_block *
     return lbi_block_abandoned(block);
 }
 
-/* The twist by the decay rate, in vector lanes if the sampler allows. `slots` is about how long a
- * passage takes. */
-bool lbi_fits_lanes(const lbi_sampler *sampler);
-lb_status lbi_walker_in_lanes(const lbi_job *job, const lbi_passage *passage,
-                              const lbi_sampler *sampler, double slots, lbi_walker *walker);
+/* The twist by the decay rate, a walk at a time. `slots` is about how long a passage takes. */
 lb_status lbi_walker_scalar(const lbi_job *job, const lbi_passage *passage,
                             const lbi_sampler *sampler, double slots, lbi_walker *walker);
 

@@ -1,7 +1,9 @@
 /* Chooses a walker for a passage, and turns its hits into replicates. */
 #include "sim/single/busy_period.h"
-#include "sim/single/mixture.h"
 #include "sim/single/single.h"
+#include "sim/single/skip_law.h"
+#include "sim/single/walk_lanes.h"
+#include "sim/single/walk_skip.h"
 #include "source/sampler_parts.h"
 
 /* Burden up to which the twist by the decay rate is used: always, and if it runs in lanes. */
@@ -11,13 +13,23 @@
 #define PROLONGING_SKEW 10.0 /* From here, unseen weights decide how long a run takes. */
 #define COMMON (-3.0)        /* A log chance from which plain simulation beats cycles. */
 
+/* Rough nanoseconds, to choose between walkers. */
+#define CHANGE_COST 35.0   /* A change of phase in a skipping walk, */
+#define THINNED_COST 120.0 /* and under a horizon, with the candidates that come to nothing. */
+#define STEP_COST 25.0     /* One of its steps near the floor or the barrier, */
+#define MOST_STEPS 200.0   /* of which it takes about so many. */
+#define COUNT_COST 10.0    /* A move of one word of a scalar walk. */
+#define OFFSET_COST 30.0   /* For each slot of a period, the starts of a walk. */
+
 typedef struct {
     lbi_measure measure;
     bool in_cycles;
     size_t barrier_count;
     double log_unit; /* Of the weights at the first barrier. */
     lbi_walker walker;
+    lbi_climber climber; /* Without a plan, unless the walker has one. */
     lbi_busy_period cycle;
+    bool skips;
     void *own; /* Each worker is a copy of the plan with its own. */
 } scorer;
 
@@ -50,7 +62,8 @@ static bool take(void *context, lbi_block *block, const lbi_hit *hit) {
         return false;
     add(block->tallies, ratio, lowerings * lbi_monitor_score(&monitor, s->measure), 1);
     if (s->measure == LBI_EPISODES)
-        add(block->tallies + 1, ratio, lowerings * monitor.lost, ratio * lowerings * monitor.episodes);
+        add(block->tallies + 1, ratio, lowerings * monitor.lost,
+            ratio * lowerings * monitor.episodes);
     return true;
 }
 
@@ -96,7 +109,6 @@ static bool runs_in_lanes(const scorer *s) {
 
 static lb_status use_mixture(const lbi_job *job, const lbi_forecast *f, const lbi_mixture *mixture,
                              scorer *s, lbi_estimator *e) {
-    s->walker = lbi_walker_of_mixture(mixture);
     e->norm_order = INFINITY;
     e->log_norm = mixture->log_largest;
     lbi_result_explain(
@@ -109,11 +121,66 @@ static lb_status use_mixture(const lbi_job *job, const lbi_forecast *f, const lb
     return uniform_tilts(job, f->best.tilt, &e->tilts);
 }
 
-static lb_status use_decay_rate(const lbi_job *job, const lbi_forecast *f, scorer *s,
-                                lbi_estimator *e) {
+/* Of a walk that reaches the barrier. */
+static double skipping_cost(const lbi_forecast *f, lbi_activity a, double change_cost) {
+    double slots = (double)f->best.slots;
+    return slots * a.candidates * change_cost + lbi_min(slots, MOST_STEPS) * STEP_COST +
+           a.periods * OFFSET_COST;
+}
+
+static lb_status try_mixture(const lbi_job *job, lbi_forecast *f, scorer *s, lbi_estimator *e) {
+    lbi_mixture *mixture;
+    lbi_activity a;
+    LBI_ALLOC(job->arena, mixture, 1);
+    LBI_TRY(lbi_skip_activity(f->passage, true, &a));
+    double skipping = skipping_cost(f, a, THINNED_COST);
+    if (skipping > (double)f->best.slots * lbi_min(a.moves, 1) * a.phases * 2 * COUNT_COST)
+        LBI_TRY(lbi_mixture_init(mixture, f));
+    if (mixture->count) {
+        s->walker = lbi_walker_of_mixture(mixture);
+    } else if (isfinite(skipping)) {
+        LBI_TRY(lbi_mixture_place(mixture, f));
+        s->skips = mixture->count > 0;
+        if (s->skips)
+            LBI_TRY(lbi_walker_skipping(job, f->passage, mixture, skipping, &s->walker, NULL));
+    }
+    return mixture->count ? use_mixture(job, f, mixture, s, e) : LB_OK;
+}
+
+/* The quickest walker under the twist by the decay rate; none if only the scalar one would do and
+ * that is not `accepted`. */
+static lb_status find_twisted_walker(const lbi_job *job, const lbi_forecast *f, bool accepted,
+                                     scorer *s) {
     const lbi_passage *p = f->passage;
+    double slots = (double)f->best.slots;
+    lbi_activity a;
+    LBI_TRY(lbi_skip_activity(p, false, &a));
     if (!s->cycle.sampler)
         LBI_TRY(make_sampler(job, p, LBI_TOTALS, s));
+    const lbi_sampler *sampler = s->cycle.sampler;
+    double skipping = skipping_cost(f, a, CHANGE_COST);
+    double stepping =
+        slots * (runs_in_lanes(s) ? lbi_lanes_nanoseconds(sampler)
+                                  : sampler->activity * (double)sampler->words * COUNT_COST);
+    if (skipping < stepping) {
+        if (s->in_cycles)
+            LBI_TRY(make_sampler(job, p, LBI_COUNTS, s));
+        s->skips = true;
+        return lbi_walker_skipping(job, p, NULL, skipping, &s->walker, &s->climber);
+    }
+    if (runs_in_lanes(s))
+        return lbi_walker_in_lanes(job, p, sampler, slots, &s->walker,
+                                   s->barrier_count > 1 ? &(lbi_climber){0} : &s->climber);
+    return accepted && s->barrier_count == 1 ? lbi_walker_scalar(job, p, sampler, slots, &s->walker)
+                                             : LB_OK;
+}
+
+static lb_status try_decay_rate(const lbi_job *job, const lbi_forecast *f, bool accepted, scorer *s,
+                                lbi_estimator *e) {
+    const lbi_passage *p = f->passage;
+    LBI_TRY(find_twisted_walker(job, f, accepted, s));
+    if (!s->walker.plan)
+        return LB_OK;
     /* Heavy weights are also rare: a short run would miss them and claim too small an error. */
     e->least_effective_size = 500;
     e->norm_order = 3;
@@ -125,26 +192,18 @@ static lb_status use_decay_rate(const lbi_job *job, const lbi_forecast *f, score
             "of 1e%.0f and a mixture of tilts would be too large; the value may be far "
             "too low, so check it with the exact method",
             burden(f) / LBI_LN10);
-    LBI_TRY(uniform_tilts(job, p->decay * (double)p->increment, &e->tilts));
-    return (runs_in_lanes(s) ? lbi_walker_in_lanes : lbi_walker_scalar)(
-        job, p, s->cycle.sampler, (double)f->best.slots, &s->walker);
+    return uniform_tilts(job, p->decay * (double)p->increment, &e->tilts);
 }
 
 /* Leaves the scorer without a walker if none suits. */
 static lb_status choose_walker(const lbi_job *job, lbi_forecast *f, scorer *s, lbi_estimator *e) {
-    if (burden(f) <= BEARABLE) {
-        LBI_TRY(make_sampler(job, f->passage, LBI_TOTALS, s));
-        if (runs_in_lanes(s) || (burden(f) <= LIGHT && s->barrier_count == 1))
-            return use_decay_rate(job, f, s, e);
-    }
-    if (s->barrier_count > 1)
-        return LB_OK;
-    lbi_mixture *mixture;
-    LBI_ALLOC(job->arena, mixture, 1);
-    LBI_TRY(lbi_mixture_init(mixture, f));
-    if (mixture->count)
-        return use_mixture(job, f, mixture, s, e);
-    return f->passage->decay > 0 ? use_decay_rate(job, f, s, e) : LB_OK;
+    if (burden(f) <= BEARABLE)
+        LBI_TRY(try_decay_rate(job, f, burden(f) <= LIGHT, s, e));
+    if (!s->walker.plan && s->barrier_count == 1)
+        LBI_TRY(try_mixture(job, f, s, e));
+    if (!s->walker.plan && s->barrier_count == 1 && f->passage->decay > 0)
+        LBI_TRY(try_decay_rate(job, f, true, s, e));
+    return LB_OK;
 }
 
 static lb_status set_scales(const lbi_job *job, const lbi_forecast *f, scorer *s,
@@ -191,14 +250,15 @@ static lb_status fall_back(const lbi_job *job, const scorer *s, const char *why,
     return lbi_prepare_plain(job, e);
 }
 
-lb_status lbi_prepare_twisted(const lbi_job *job, const lbi_passage *passage, const lbi_monitor *empty, lbi_estimator *e) {
+lb_status lbi_prepare_twisted(const lbi_job *job, const lbi_passage *passage,
+                              const lbi_monitor *empty, lbi_estimator *e) {
     bool in_cycles = passage->direction == LBI_FORWARD;
     scorer *s;
     lbi_forecast forecast;
     LBI_ALLOC(job->arena, s, 1);
-    *s = (scorer){
-        job->question.measure, in_cycles, passage->barrier_count,
-        .cycle = {passage, .empty = *empty, .burst = lbi_burst_work(job->model) * (double)(empty->remainder + 1)}};
+    *s = (scorer){job->question.measure, in_cycles, passage->barrier_count,
+                  .cycle = {passage, .empty = *empty,
+                            .burst = lbi_burst_work(job->model) * (double)(empty->remainder + 1)}};
     LBI_TRY(forecast_all(job, passage, &forecast));
     if (in_cycles && forecast.best.log_chance > COMMON)
         return fall_back(job, s, "The event is common, so a twist would not help.", e);
@@ -208,8 +268,17 @@ lb_status lbi_prepare_twisted(const lbi_job *job, const lbi_passage *passage, co
         LBI_TRY(choose_walker(job, &forecast, s, e));
     if (!s->walker.plan)
         return fall_back(job, s, "No twist was found for this traffic.", e);
+    if (s->skips)
+        lbi_result_explain(&e->draft, "The walk skips from one change of phase to the next.");
+    LBI_TRY(set_scales(job, &forecast, s, e));
+    if (s->climber.plan && !in_cycles)
+        LBI_TRY(lbi_prepare_splitting(job, passage, s->climber, s->log_unit, e));
+    if (e->plan)
+        return LB_OK;
+    if (s->skips && s->barrier_count > 1)
+        return needs_runs_alone();
     e->plan = s;
     e->worker_new = worker_new;
     e->run_block = run_block;
-    return set_scales(job, &forecast, s, e);
+    return LB_OK;
 }

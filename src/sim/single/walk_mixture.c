@@ -27,9 +27,7 @@ static lb_status worker_new(const void *plan, lbi_arena *arena, void **out) {
 
 static void begin_walk(walker *w, lbi_rng *rng) {
     const lbi_mixture *m = w->mixture;
-    const lbi_component *c = m->components;
-    for (double u = lbi_rng_uniform(rng); c + 1 < m->components + m->count && u > c->threshold;)
-        c++;
+    const lbi_component *c = m->components + lbi_mixture_draw(m, rng);
     for (size_t g = 0, phase = 0; g < m->passage->group_count; phase += c->chains[g++].phases)
         lbi_counts_start(c->start + phase, c->chains[g].phases, m->passage->groups[g].count, rng,
                          w->counts + phase);
@@ -105,9 +103,12 @@ static void run_walks(void *context, lbi_block *block, lbi_hit_sink sink) {
         block->slots += (double)w->slots;
         if (height < p->barriers[0])
             continue;
-        lbi_hit hit = {
-            height, m->least_decay * (double)lowering - log_density(w, height + lowering),
-            lbi_log_lowerings(m->least_decay, lbi_lowerings(p, rise)), lowering, w->first, w->counts};
+        lbi_hit hit = {height,
+                       m->least_decay * (double)lowering - log_density(w, height + lowering),
+                       lbi_log_lowerings(m->least_decay, lbi_lowerings(p, rise)),
+                       lowering,
+                       w->first,
+                       w->counts};
         if (!sink.take(sink.context, block, &hit))
             return;
     }

@@ -1,0 +1,166 @@
+/* Walks that skip from one change of phase to the next, against the exact solver. */
+#include "exact/answer.h"
+#include "numeric/iid_sum.h"
+#include "sim/answer.h"
+#include "sim/simulating.h"
+
+#include <leakybucket/periodic.h>
+
+static lb_source *periodic(int64_t period, int64_t on, int64_t cells) {
+    lb_source *source;
+    OK(lb_source_new_periodic(&source, period, on, cells));
+    return source;
+}
+
+/* Three phases in a ring, so that time reversed is another source. */
+static lb_source *slow_ring(void) {
+    const double rates[] = {0.05, 0.3, 0.9};
+    const double transition[] = {0.99995, 0.00005, 0, 0, 0.9999, 0.0001, 0.0004, 0, 0.9996};
+    lb_source *source;
+    OK(lb_source_new_mmpp(&source, rates, transition, 3));
+    return source;
+}
+
+static lb_queue *slow_port(int64_t capacity) {
+    lb_queue *queue;
+    OK(lb_queue_new_buffer_ratio(&queue, capacity, 2, 3));
+    return queue;
+}
+
+static void check_skipping(lb_model *model, lbi_question question, double want, double rel_error,
+                           const char *how) {
+    lb_sim *sim = simulator(LB_METHOD_TWIST, rel_error);
+    lb_result *result;
+    if (isnan(want)) {
+        OK(lbi_chain_answer(model, question, (lbi_limits){INFINITY, INFINITY, NULL}, &result));
+        want = lb_result_value(result);
+        lb_result_free(result);
+    }
+    OK(lbi_sim_answer(sim, model, question, &result));
+    ck_assert_msg(strstr(result->explanation, "skips") && strstr(result->explanation, how), "%s",
+                  result->explanation);
+    AGREES(result, want);
+    ck_assert_uint_eq(lb_result_warning_count(result), 0);
+    lb_result_free(result);
+    lb_sim_free(sim);
+    lb_model_free(model);
+}
+
+START_TEST(the_twist_skips) {
+    lbi_question loss = {LBI_LOSS, 0};
+    lb_source *source = _i == 1 ? slow_ring() : onoff(2e-4, 1e-3, _i == 2 ? 0.3 : 0.45);
+    if (_i == 0)
+        check_skipping(model_of(buffer(3000, 1), source, 5), loss, NAN, 0.01, "reversed");
+    else if (_i == 1)
+        check_skipping(model_of(buffer(LB_UNBOUNDED, 1), source, 2),
+                       (lbi_question){LBI_TAIL, 20000}, NAN, 0.02, "reversed");
+    else if (_i == 2)
+        check_skipping(model_of(slow_port(2000), source, 5), loss, NAN, 0.015, "reversed");
+    else
+        check_skipping(model_of(buffer(2500, 1), source, 5), (lbi_question){LBI_EPISODES, 0}, NAN,
+                       0.06, "cycles");
+}
+END_TEST
+
+/* Solved on the counts of active sources that matter. */
+START_TEST(a_thousand_subscribers) {
+    double p_off = 0.0025 * 1500 / 1e6;
+    check_skipping(model_of(buffer(1000, 1), onoff(p_off * 0.32 / 0.68, p_off, 0.0025), 1000),
+                   (lbi_question){LBI_LOSS, 0}, 2.52408e-11, 0.05, "mixture");
+}
+END_TEST
+
+/* The closed form of N*D/D/1 (Roberts and Virtamo, 1991). */
+START_TEST(a_thousand_constant_streams) {
+    check_skipping(model_of(buffer(LB_UNBOUNDED, 1), periodic(1100, 1, 1), 1000),
+                   (lbi_question){LBI_TAIL, 50}, 4.715157366476425e-07, 0.03, "mixture");
+}
+END_TEST
+
+START_TEST(periodic_bursts_beside_slow_sources) {
+    lb_model *model =
+        with(model_of(buffer(36, 3), periodic(90, 7, 2), 12), onoff(1e-3, 4e-3, 0.1), 6);
+    lb_sim *sim = simulator(LB_METHOD_TWIST, 0.03), *plain = simulator(LB_METHOD_CRUDE, 0.06);
+    lb_result *twisted = loss_of(sim, model), *crude = loss_of(plain, model);
+    ck_assert_ptr_nonnull(strstr(twisted->explanation, "skips"));
+    CLOSE(lb_result_value(twisted), lb_result_value(crude), 0.25);
+    lb_result_free(twisted);
+    lb_result_free(crude);
+    lb_sim_free(sim);
+    lb_sim_free(plain);
+    lb_model_free(model);
+}
+END_TEST
+
+START_TEST(one_pass_serves_a_curve) {
+    const int64_t sizes[] = {2000, 2000, 2001, 3000, 4500};
+    lb_model *model = model_of(buffer(1, 1), onoff(2e-4, 1e-3, 0.45), 5);
+    lb_sim *sim = simulator(LB_METHOD_TWIST, 0.02);
+    lb_result *results[LENGTH(sizes)];
+    double logs[LENGTH(sizes)];
+    OK(lbi_chain_loss_curve(model, sizes, LENGTH(sizes), (lbi_limits){INFINITY, INFINITY, NULL},
+                            logs));
+    OK(lbi_sim_curve(sim, model, LBI_LOSS, sizes, LENGTH(sizes), results));
+    for (size_t k = 0; k < LENGTH(sizes); k++) {
+        ck_assert_ptr_nonnull(strstr(results[k]->explanation, "skips"));
+        AGREES(results[k], exp(logs[k]));
+        lb_result_free(results[k]);
+    }
+    lb_sim_free(sim);
+    lb_model_free(model);
+}
+END_TEST
+
+START_TEST(threads_and_instruction_sets_change_no_bit) {
+    lb_model *model =
+        model_of(buffer(_i ? 100 : 3000, 1),
+                 _i ? onoff(1e-5, 3e-5, 0.025) : onoff(2e-4, 1e-3, 0.45), _i ? 100 : 5);
+    lb_sim *sim = simulator(LB_METHOD_TWIST, 0);
+    OK(lb_sim_set_max_blocks(sim, 12));
+    lb_result *first = loss_of(sim, model);
+    ck_assert_ptr_nonnull(strstr(first->explanation, "skips"));
+    OK(lb_sim_set_threads(sim, 3));
+    for (int isa = LB_ISA_BASELINE; isa <= LB_ISA_AVX512; isa++)
+        if (lb_sim_set_isa(sim, (lb_isa)isa) == LB_OK)
+            check_same_bits(loss_of(sim, model), first);
+    lb_result_free(first);
+    lb_sim_free(sim);
+    lb_model_free(model);
+}
+END_TEST
+
+/* The mean, variance and skew of a sum are n times those of one term. */
+START_TEST(sums_have_the_right_moments) {
+    enum { DRAWS = 100000 };
+    const double p[] = {0.6, 0.3, 0, 0.1}, mean = 2.6, variance = 0.84, skew = 1.272;
+    const int64_t n = (const int64_t[]){1, 17, 255, 100000}[_i];
+    lbi_arena arena = {0};
+    lbi_iid_sum sum;
+    lbi_rng rng;
+    lbi_rng_seed(&rng, 1, 0);
+    lbi_iid_sum_init(&sum, p, 2, LENGTH(p));
+    OK(lbi_iid_sum_tabulate(&sum, 1e9, 512, &arena));
+    ck_assert_int_eq(sum.tabulated, 256);
+    double moments[3] = {0}, deviation = sqrt((double)n * variance);
+    for (int draw = 0; draw < DRAWS; draw++) {
+        double z = ((double)lbi_iid_sum_draw(&sum, n, &rng) - (double)n * mean) / deviation;
+        moments[0] += z / DRAWS;
+        moments[1] += z * z / DRAWS;
+        moments[2] += z * z * z / DRAWS;
+    }
+    ck_assert_double_eq_tol(moments[0], 0, 0.013);
+    ck_assert_double_eq_tol(moments[1], 1, 0.025);
+    ck_assert_double_eq_tol(moments[2], (double)n * skew / pow(deviation, 3), 0.07);
+    lbi_arena_free(&arena);
+}
+END_TEST
+
+void add_tests(TCase *tests) {
+    tcase_add_loop_test(tests, the_twist_skips, 0, 4);
+    tcase_add_test(tests, a_thousand_subscribers);
+    tcase_add_test(tests, a_thousand_constant_streams);
+    tcase_add_test(tests, periodic_bursts_beside_slow_sources);
+    tcase_add_test(tests, one_pass_serves_a_curve);
+    tcase_add_loop_test(tests, threads_and_instruction_sets_change_no_bit, 0, 2);
+    tcase_add_loop_test(tests, sums_have_the_right_moments, 0, 4);
+}
