@@ -9,8 +9,10 @@ lb_status lbi_packet_layout_new(const lb_model *model, lbi_arena *arena,
     layout->hot = layout->ports[model->hot_node].first_queue + model->hot_class;
     layout->flow_count = model->group_count;
     LBI_ALLOC(arena, layout->queue_of, model->group_count);
+    LBI_ALLOC(arena, layout->source_of, model->group_count);
     for (size_t i = 0; i < model->group_count; i++) {
         const lbi_group *group = &model->groups[i];
+        layout->source_of[i] = (uint32_t)group->origin;
         layout->queue_of[i] =
             (uint32_t)(layout->ports[group->node].first_queue + group->traffic_class);
     }

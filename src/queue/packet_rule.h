@@ -38,7 +38,7 @@ typedef struct {
     size_t hot; /* A queue. */
     size_t flow_count;
     const lbi_flow *flows;
-    uint32_t *queue_of; /* By flow. */
+    uint32_t *queue_of, *source_of; /* By flow; the second is as the caller numbers them. */
 } lbi_packet_layout;
 
 /* What has happened at the hot spot. Bytes are without overhead. */

@@ -24,6 +24,14 @@ static inline lb_admission lbi_admission(const lbi_queue_facts *queue, int64_t h
                                                                     : LB_ADMITTED;
 }
 
+/* That WRED drops a packet which finds `held` cells. */
+static inline double lbi_wred_chance(const lbi_queue_facts *queue, int64_t held) {
+    if (held <= queue->wred_min || held >= queue->wred_max)
+        return held > queue->wred_min;
+    return queue->wred_probability * (double)(held - queue->wred_min) /
+           (double)(queue->wred_max - queue->wred_min);
+}
+
 /* 0 in an empty switch, and 1 where such a packet may be lost. `shared` is the pool's use. */
 double lbi_loss_margin(const lbi_queue_facts *queue, int64_t held, int64_t pool, int64_t shared,
                        int64_t packet);

@@ -169,14 +169,6 @@ void lbi_switch_run(lbi_switch_rule *sw, int64_t time) {
     sw->time = time;
 }
 
-static double wred_chance(const lbi_switch_queue *queue) {
-    const lbi_queue_facts *facts = &queue->facts;
-    if (queue->now.cells >= facts->wred_max)
-        return 1;
-    return facts->wred_probability * (double)(queue->now.cells - facts->wred_min) /
-           (double)(facts->wred_max - facts->wred_min);
-}
-
 /* `chance` is the probability that the packet is lost. */
 static void count_loss(lbi_switch_rule *sw, uint32_t size, double chance, bool is_lost) {
     sw->gauge->lost += chance;
@@ -197,7 +189,8 @@ STEP lb_admission admit(lbi_switch_rule *sw, const lbi_switch_queue *queue, int6
         verdict = lbi_admission(facts, held, sw->pool - sw->shared, cells);
     }
     if (verdict != LB_ADMITTED || held > facts->wred_min) {
-        double chance = verdict == LB_ADMITTED ? wred_chance(queue) : 1;
+        double chance =
+            verdict == LB_ADMITTED ? lbi_wred_chance(&queue->facts, queue->now.cells) : 1;
         if (verdict == LB_ADMITTED && lbi_rng_uniform(rng) < chance)
             verdict = LB_LOST_WRED;
         if (queue->is_hot)

@@ -21,7 +21,7 @@ struct lb_packets {
 /* A packet of a model's flow, with where it goes. */
 static inline lbi_arrival lbi_arrival_of(const lbi_packet_layout *layout, lbi_packet packet) {
     size_t queue = layout->queue_of[packet.flow], port = layout->queues[queue].port;
-    return (lbi_arrival){packet.time, packet.flow, (uint32_t)port,
+    return (lbi_arrival){packet.time, layout->source_of[packet.flow], (uint32_t)port,
                          (uint32_t)(queue - layout->ports[port].first_queue), packet.size};
 }
 
