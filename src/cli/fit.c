@@ -1,4 +1,5 @@
 #include "commands.h"
+#include "fit_packets.h"
 #include "progress.h"
 #include "report.h"
 
@@ -6,7 +7,9 @@
 #include <leakybucket/fit.h>
 #include <math.h>
 
-enum { MMPP, ONOFF };
+enum { MMPP, ONOFF, PACKET_MMPP, PACKET_ONOFF, MODELS };
+
+#define PACKET_OPTIONS (ONLY(OPT_PORT) | ONLY(OPT_OVERHEAD) | ONLY(OPT_MAX_SECONDS))
 
 /* The link on which a slot and a cell are those of the fit; none if the slot is unknown. */
 static void json_link(json *out, const lb_fit *fit) {
@@ -27,12 +30,16 @@ static void json_link(json *out, const lb_fit *fit) {
     json_close(out);
 }
 
-static lb_status print_json(const lb_fit *fit) {
+static lb_status print_json(const lb_fit *fit, const lb_fitter *fitter, bool of_packets) {
     json out = json_start();
     json_object(&out, "source");
-    TRY(json_source(&out, lb_fit_source(fit), lb_fit_copies(fit)));
+    TRY(of_packets ? json_packet_fit(&out, fit)
+                   : json_source(&out, lb_fit_source(fit), lb_fit_copies(fit)));
     json_close(&out);
-    json_link(&out, fit);
+    if (of_packets)
+        json_comparisons(&out, fit, fitter);
+    else
+        json_link(&out, fit);
     json_real(&out, "slot", lb_fit_slot_ns(fit) ? (double)lb_fit_slot_ns(fit) / 1e9 : NAN);
     json_integer(&out, "cell", lb_fit_cell_bytes(fit));
     json_real(&out, "trace_rate", lb_fit_trace_rate(fit));
@@ -66,7 +73,7 @@ static lb_status print_text(const lb_fit *fit) {
     if (lb_fit_slot_ns(fit))
         puts("\nKeep the link below: it only sets the slot and the cell. Give the port's rate as\n"
              "the queue's \"service\". A queue that drains in under ten slots needs a shorter "
-             "--slot.");
+             "--slot,\nor --model packet-mmpp, which has no slots.");
     puts("\nFor a scenario; add a \"queue\":");
     json out = json_start();
     json_link(&out, fit);
@@ -78,12 +85,35 @@ static lb_status print_text(const lb_fit *fit) {
     return LB_OK;
 }
 
+static lb_status choose_model(const arguments *args, size_t *model) {
+    static const char *const models[MODELS] = {"mmpp", "onoff", "packet-mmpp", "packet-onoff"};
+    *model = args->given[OPT_PORT] ? PACKET_MMPP : MMPP;
+    TRY(get_choice(args, OPT_MODEL, models, MODELS, model));
+    if (*model == ONOFF || *model == PACKET_ONOFF)
+        TRY(forbid(args, ONLY(OPT_PHASES), "applies only to --model mmpp and packet-mmpp"));
+    if (*model >= PACKET_MMPP)
+        return forbid(args, ONLY(OPT_CELL), "applies only to --model mmpp and onoff");
+    return forbid(args, PACKET_OPTIONS, "applies only to --model packet-mmpp and packet-onoff");
+}
+
+static lb_status configure_port(const arguments *args, lb_fitter *fitter) {
+    rate port = {0, 1};
+    int64_t overhead = 0;
+    double seconds = lb_fitter_max_seconds(fitter);
+    TRY(get_rate(args, OPT_PORT, &port));
+    TRY(get_bytes(args, OPT_OVERHEAD, &overhead));
+    TRY(get_seconds(args, OPT_MAX_SECONDS, &seconds));
+    if (args->given[OPT_PORT] && !port.bytes)
+        return MISUSE("--port is 0; give a rate above 0");
+    TRY(blame(OPT_PORT, lb_fitter_set_port_rate(fitter, 8 * rate_value(port))));
+    TRY(blame(OPT_OVERHEAD, lb_fitter_set_overhead(fitter, overhead)));
+    return blame(OPT_MAX_SECONDS, lb_fitter_set_max_seconds(fitter, seconds));
+}
+
 static lb_status configure(const arguments *args, lb_fitter *fitter, size_t *model) {
-    static const char *const models[] = {"mmpp", "onoff"};
     int64_t slot_ns = 0, cell = 0, phases = 0;
-    TRY(get_choice(args, OPT_MODEL, models, LENGTH(models), model));
-    if (*model == ONOFF)
-        TRY(forbid(args, ONLY(OPT_PHASES), "applies only to --model mmpp"));
+    TRY(choose_model(args, model));
+    TRY(configure_port(args, fitter));
     TRY(get_ns(args, OPT_SLOT, &slot_ns));
     TRY(get_bytes(args, OPT_CELL, &cell));
     TRY(get_whole(args, OPT_PHASES, 2, LB_FIT_MAX_PHASES, &phases));
@@ -96,6 +126,8 @@ static lb_status configure(const arguments *args, lb_fitter *fitter, size_t *mod
 }
 
 static lb_status run(const arguments *args) {
+    static lb_status (*const methods[MODELS])(const lb_fitter *, const lb_trace *, lb_fit **) = {
+        lb_fitter_mmpp, lb_fitter_onoff, lb_fitter_packet_mmpp, lb_fitter_packet_onoff};
     lb_fitter *fitter;
     lb_trace *trace = NULL;
     lb_fit *fit = NULL;
@@ -105,11 +137,13 @@ static lb_status run(const arguments *args) {
     if (!status)
         status = open_trace(args, &trace);
     if (!status)
-        status = (model == ONOFF ? lb_fitter_onoff : lb_fitter_mmpp)(fitter, trace, &fit);
+        status = methods[model](fitter, trace, &fit);
     for (size_t i = 0; i < lb_fit_warning_count(fit); i++)
         warn(lb_fit_warning_code(fit, i), "%s", lb_fit_warning_text(fit, i));
-    if (!status)
-        status = args->given[OPT_JSON] ? print_json(fit) : print_text(fit);
+    if (!status && args->given[OPT_JSON])
+        status = print_json(fit, fitter, model >= PACKET_MMPP);
+    else if (!status)
+        status = model >= PACKET_MMPP ? print_packet_fit(fit, fitter) : print_text(fit);
     lb_fit_free(fit);
     lb_trace_free(trace);
     lb_fitter_free(fitter);
@@ -122,7 +156,9 @@ const command fit_command = {
     "a Markov source that matches a trace",
     "Fits an MMPP, or equal on-off sources, to the mean of a trace and its variance\n"
     "over time scales. It shows how well they match, and prints the source as a\n"
-    "scenario takes it. The default cell is the mean packet.\n",
-    "capture.pcap --slot 10ms",
-    RANGE(OPT_MODEL, OPT_CELL) | TRACE_OPTIONS,
+    "scenario takes it. The default cell is the mean packet. The packet models have\n"
+    "the trace's own sizes, and their loss is compared with the trace's at three\n"
+    "buffers of a port; --port sets its rate, and makes packet-mmpp the default.\n",
+    "capture.pcap --port 10Gbit/s",
+    RANGE(OPT_MODEL, OPT_CELL) | PACKET_OPTIONS | TRACE_OPTIONS,
     .run = run};

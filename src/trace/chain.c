@@ -2,8 +2,9 @@
  *
  * With r the correlation at lag 1, values a <= b <= c slots along have the joint cumulants
  * r^(b - a) and r^(c - a). Doubling the window adds the terms that straddle its halves. */
+#include "trace/chain.h"
+
 #include "core/logmath.h"
-#include "trace/fit.h"
 
 void lbi_add_chain_variance(double *sums, size_t scales, double memory, double weight) {
     double r = 1 - 1 / memory, power = r;
@@ -28,6 +29,29 @@ void lbi_add_chain_skew(double *sums, size_t scales, double memory, double weigh
         paired += power * (paired + ldexp(2 * geometric, (int)j));
         geometric *= 1 + power;
         power *= power;
+    }
+}
+
+/* Below this many memories in a window, the closed forms cancel, and their series take over. */
+#define SHORT_WINDOW 0.01
+
+/* 2 (x - 1 + e^-x) memory^2, for a window of x memories. */
+void lbi_add_continuous_variance(double *sums, size_t scales, double memory, double weight) {
+    for (size_t j = 0; j < scales; j++) {
+        double x = ldexp(1 / memory, (int)j);
+        double shape =
+            x < SHORT_WINDOW ? x * x * (1 - x / 3 + x * x / 12) : 2 * (x - 1 + lbi_exp(-x));
+        sums[j] += weight * shape * memory * memory;
+    }
+}
+
+/* 6 (x - 2 + (x + 2) e^-x) memory^3. */
+void lbi_add_continuous_skew(double *sums, size_t scales, double memory, double weight) {
+    for (size_t j = 0; j < scales; j++) {
+        double x = ldexp(1 / memory, (int)j);
+        double shape =
+            x < SHORT_WINDOW ? x * x * x * (1 - x / 2) : 6 * (x - 2 + (x + 2) * lbi_exp(-x));
+        sums[j] += weight * shape * memory * memory * memory;
     }
 }
 

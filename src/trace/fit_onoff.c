@@ -1,7 +1,9 @@
 /* N equal on-off sources. With m cells a slot in all, the variance in one slot is m (1 - m / N),
  * which gives N. The share of it that persists, and for how long, give p_cell and the memory. */
 #include "core/logmath.h"
+#include "trace/chain.h"
 #include "trace/fit.h"
+#include "trace/squares.h"
 
 #include <string.h>
 

@@ -1,5 +1,6 @@
-/* The options of a fit, and its course: measure, fit, judge. */
+/* The course of a fit: measure, fit, judge. */
 #include "core/logmath.h"
+#include "trace/chain.h"
 #include "trace/fit.h"
 
 #include <stdlib.h>
@@ -7,45 +8,6 @@
 enum { FEWEST_SLOTS = 64, GROWTH_OCTAVES = 4 };
 #define POOR_FACTOR 1.5
 #define STEEP_GROWTH 2.5 /* Of the variance per slot over those octaves; H is then over 2/3. */
-
-lb_status lb_fitter_new(lb_fitter **out) {
-    LBI_CLEAR(out);
-    *out = calloc(1, sizeof **out);
-    return *out ? LB_OK : LBI_NO_MEMORY();
-}
-
-void lb_fitter_free(lb_fitter *fitter) {
-    free(fitter);
-}
-
-lb_status lb_fitter_set_slot_ns(lb_fitter *fitter, int64_t slot_ns) {
-    LBI_REQUIRE(fitter);
-    LBI_TRY(lbi_check_integer("slot_ns", slot_ns, 0, LBI_TRACE_MAX_TOTAL));
-    fitter->slot_ns = slot_ns;
-    return LB_OK;
-}
-
-lb_status lb_fitter_set_cell_bytes(lb_fitter *fitter, int64_t bytes) {
-    LBI_REQUIRE(fitter);
-    LBI_TRY(lbi_check_integer("the cell's size", bytes, 0, LBI_TRACE_MAX_TOTAL));
-    fitter->cell_bytes = bytes;
-    return LB_OK;
-}
-
-lb_status lb_fitter_set_phases(lb_fitter *fitter, size_t phases) {
-    LBI_REQUIRE(fitter);
-    if (phases == 1 || phases > LB_FIT_MAX_PHASES || (phases & (phases - 1)))
-        return LBI_FAIL(LB_ERR_INVALID, "phases is %zu; give 2, 4, 8, 16 or 32", phases);
-    fitter->phases = phases;
-    return LB_OK;
-}
-
-lb_status lb_fitter_set_progress(lb_fitter *fitter, lb_progress_fn progress, void *user) {
-    LBI_REQUIRE(fitter);
-    fitter->progress = progress;
-    fitter->user = user;
-    return LB_OK;
-}
 
 static int64_t default_cell_bytes(const lb_trace *trace) {
     int64_t packets = (int64_t)lb_trace_packet_count(trace);
@@ -72,17 +34,17 @@ static lb_status measure(lb_fit *fit, const lb_fitter *fitter, const lb_trace *t
     return LB_OK;
 }
 
-static char *add_warning(lb_fit *fit, lb_warning code) {
-    fit->warnings[fit->warning_count].code = code;
-    return fit->warnings[fit->warning_count++].text;
-}
-
 static const char *remedy_for(const lb_fit *fit, bool too_high) {
-    bool onoff = lb_source_get_type(fit->source) == LB_SOURCE_ONOFF;
-    if (too_high)
-        return onoff ? "fit an MMPP, or use the trace itself as the source"
-                     : "try more phases or a smaller cell, or use the trace itself as the source";
-    return onoff ? "try a shorter slot or a larger cell, or fit an MMPP" : "try more phases";
+    switch (lb_source_get_type(fit->source)) {
+    case LB_SOURCE_ONOFF:
+        return too_high ? "fit an MMPP, or use the trace itself as the source"
+                        : "try a shorter slot or a larger cell, or fit an MMPP";
+    case LB_SOURCE_MMPP:
+        return too_high ? "try more phases or a smaller cell, or use the trace itself as the source"
+                        : "try more phases";
+    case LB_SOURCE_PACKET_ONOFF: return "fit packet-mmpp, or use the trace itself as the source";
+    default: return "fit packet-onoff, or use the trace itself as the source";
+    }
 }
 
 /* A misfit counts if it is large, and beyond the noise of the trace's own variance. */
@@ -98,8 +60,8 @@ static void warn_of_misfit(lb_fit *fit) {
         }
     }
     if (fabs(worst) > lbi_log(POOR_FACTOR))
-        lbi_format(
-            add_warning(fit, LB_WARN_OUT_OF_RANGE), sizeof fit->warnings->text,
+        lbi_fit_warn(
+            fit, LB_WARN_OUT_OF_RANGE,
             "over %zu slot%s the fit's variance is %.3g times the trace's, so its loss may be "
             "far too %s; %s",
             (size_t)1 << scale, scale ? "s" : "", lbi_exp(worst), worst > 0 ? "high" : "low",
@@ -111,25 +73,48 @@ static void warn_of_long_memory(lb_fit *fit) {
     size_t octaves = last < GROWTH_OCTAVES ? last : GROWTH_OCTAVES;
     double limit = ldexp(STEEP_GROWTH, (int)octaves);
     if (fit->trace.at[last].variance > limit * fit->trace.at[last - octaves].variance)
-        snprintf(add_warning(fit, LB_WARN_SHORT_TRACE), sizeof fit->warnings->text,
-                 "the trace is still correlated over %" PRId64
-                 " slots, the longest scale that it can "
-                 "show; the fit may understate the loss of a buffer that takes so long to fill",
-                 lb_fit_scale_slots(fit, last));
+        lbi_fit_warn(fit, LB_WARN_SHORT_TRACE,
+                     "the trace is still correlated over %" PRId64
+                     " slots, the longest scale that it can "
+                     "show; the fit may understate the loss of a buffer that takes so long to fill",
+                     lb_fit_scale_slots(fit, last));
+}
+
+static lb_status fit_slots(lb_fit *fit, lb_source_type type, const lb_fitter *fitter,
+                           const lb_trace *trace, lbi_watch *watch) {
+    LBI_TRY(measure(fit, fitter, trace, watch));
+    LBI_TRY(type == LB_SOURCE_ONOFF ? lbi_fit_onoff(fit, watch)
+                                    : lbi_fit_mmpp(fit, fitter->phases, watch));
+    fit->model_rate = (double)fit->copies * lb_source_mean_rate(fit->source);
+    return LB_OK;
+}
+
+static lb_status fit_packets(lb_fit *fit, lb_source_type type, const lb_fitter *fitter,
+                             const lb_trace *trace, lbi_watch *watch) {
+    if (!trace->sizes)
+        return LBI_FAIL(
+            LB_ERR_INVALID,
+            "the trace has totals, and no packets to take sizes from; fit mmpp or onoff");
+    lb_fitter in_bytes = *fitter;
+    in_bytes.cell_bytes = 1;
+    in_bytes.slot_ns = fitter->slot_ns ? fitter->slot_ns : lbi_packet_slot_ns(trace);
+    LBI_TRY(measure(fit, &in_bytes, trace, watch));
+    LBI_TRY(lbi_fit_packets(fit, type, fitter, trace, watch));
+    return fitter->max_seconds > 0 ? lbi_fit_compare(fit, fitter, trace, watch) : LB_OK;
 }
 
 static lb_status run(const lb_fitter *fitter, const lb_trace *trace, lb_source_type type,
                      lb_fit **out) {
     LBI_CLEAR(out);
     LBI_REQUIRE(fitter);
+    LBI_REQUIRE(trace);
     lb_fit *fit = calloc(1, sizeof *fit);
     if (!fit)
         return LBI_NO_MEMORY();
+    fit->port_rate = NAN;
     lbi_watch watch = {.progress = fitter->progress, .user = fitter->user};
-    lb_status status = measure(fit, fitter, trace, &watch);
-    if (status == LB_OK)
-        status = type == LB_SOURCE_ONOFF ? lbi_fit_onoff(fit, &watch)
-                                         : lbi_fit_mmpp(fit, fitter->phases, &watch);
+    bool slotted = type == LB_SOURCE_ONOFF || type == LB_SOURCE_MMPP;
+    lb_status status = (slotted ? fit_slots : fit_packets)(fit, type, fitter, trace, &watch);
     if (status != LB_OK) {
         lb_fit_free(fit);
         return status;
@@ -148,4 +133,14 @@ lb_status lb_fitter_onoff(const lb_fitter *fitter, const lb_trace *trace, lb_fit
 lb_status lb_fitter_mmpp(const lb_fitter *fitter, const lb_trace *trace, lb_fit **out) {
     LBI_HOLD_FENV();
     return run(fitter, trace, LB_SOURCE_MMPP, out);
+}
+
+lb_status lb_fitter_packet_mmpp(const lb_fitter *fitter, const lb_trace *trace, lb_fit **out) {
+    LBI_HOLD_FENV();
+    return run(fitter, trace, LB_SOURCE_PACKET_MMPP, out);
+}
+
+lb_status lb_fitter_packet_onoff(const lb_fitter *fitter, const lb_trace *trace, lb_fit **out) {
+    LBI_HOLD_FENV();
+    return run(fitter, trace, LB_SOURCE_PACKET_ONOFF, out);
 }

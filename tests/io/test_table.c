@@ -70,6 +70,7 @@ static const sample two_packets[] = {
     {"Packet size over time\nRows,2\n\nTime (ms),Size (bytes)\n0,60\n1250,1514\n"},
     {"Packet size over time\ntime [\xB5s]  size [bits]\n0 480\n1250000 12112\n"},
     {"# size against time, in brief\n# size timeMs\n60 0\n% note\n// note\n1514 1250\n"},
+    {"time\xEF\xBC\x88ms\xEF\xBC\x89,size\n0,60\n1250,1514\n"},
     {"#,ns,bytes\n1,0,60\n2,1250000000,1514\n"},
     {"time,size\nms,-\n0,60\n1250,1514\n"},
     {"time,size\n0 ms,60 B\n1.25s,1514 bytes\n"},

@@ -39,15 +39,24 @@ static bool is_word_byte(char c) {
     return lbi_is_letter(c) || c & 0x80;
 }
 
+/* The length of a space of any width, or of a full-width bracket or slash; else 0. */
+static size_t break_length(lbi_cell rest) {
+    lbi_cell wide = {rest.at, lbi_cell_length(rest) >= 3 ? rest.at + 3 : rest.at};
+    bool is_mark =
+        lbi_cell_peek(rest, 0) & 0x80 &&
+        lbi_cell_is_among(wide, "\xEF\xBC\x88 \xEF\xBC\x89 \xEF\xBC\xBB \xEF\xBC\xBD \xEF\xBC\x8F");
+    return is_mark ? 3 : lbi_cell_space(rest);
+}
+
 lbi_cell lbi_take_word(lbi_cell *rest) {
-    while (rest->at < rest->end && (!is_word_byte(*rest->at) || lbi_cell_space(*rest)))
-        rest->at += lbi_cell_space(*rest) ? lbi_cell_space(*rest) : 1;
+    while (rest->at < rest->end && (!is_word_byte(*rest->at) || break_length(*rest)))
+        rest->at += break_length(*rest) ? break_length(*rest) : 1;
     const char *start = rest->at;
     for (; rest->at < rest->end && is_word_byte(*rest->at); rest->at++) {
         bool capital = *rest->at != lbi_lower(*rest->at);
         if (rest->at - start > 2 && capital && rest->at[-1] == lbi_lower(rest->at[-1]))
             break;
-        if (rest->at > start && !(rest->at[-1] & 0x80) && lbi_cell_space(*rest))
+        if (rest->at > start && break_length(*rest) > (rest->at[-1] & 0x80 ? 1U : 0U))
             break;
     }
     return (lbi_cell){start, rest->at};
