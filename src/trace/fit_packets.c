@@ -12,22 +12,34 @@ static int ascending(const void *a, const void *b) {
     return (first > second) - (first < second);
 }
 
+/* The time after packet `first` in which so many bytes come, or to the end. */
+static int64_t time_for(const lb_trace *trace, size_t first, double bytes) {
+    enum { MOST_PACKETS = 10000 };
+    size_t last = first;
+    while (bytes > 0 && last + 1 < trace->length && last - first < MOST_PACKETS)
+        bytes -= trace->sizes[++last];
+    return trace->values[last] - trace->values[first];
+}
+
 /* The time of a few packets where they come fast: the lower decile, which lies within bursts even
- * if those are short. It is no finer than the clock of the capture, nor than time allows. */
+ * if those are short. The packets are as large as a typical byte's, E S^2 / E S, or their edges
+ * would add to the variance. It is no finer than the capture's clock, nor than can be walked
+ * quickly. */
 int64_t lbi_packet_slot_ns(const lb_trace *trace) {
     enum { RUN = 4, SAMPLES = 1000, MOST_SLOTS = 1 << 24 };
-    const int64_t *times = trace->values;
     int64_t spans[SAMPLES], tick = INT64_MAX;
-    if (trace->length <= RUN || !lb_trace_duration_ns(trace))
+    double squares = 0;
+    if (!trace->bytes || !lb_trace_duration_ns(trace))
         return 0;
-    for (size_t i = 0; i < SAMPLES; i++) {
-        size_t first = (size_t)((uint64_t)i * (trace->length - RUN) / SAMPLES);
-        spans[i] = times[first + RUN] - times[first];
+    for (size_t i = 0; i < trace->length; i++) {
+        int64_t gap = i ? lbi_trace_gap(trace, i) : 0;
+        tick = gap && gap < tick ? gap : tick;
+        squares += (double)trace->sizes[i] * trace->sizes[i];
     }
+    for (size_t i = 0; i < SAMPLES; i++)
+        spans[i] = time_for(trace, (size_t)((uint64_t)i * trace->length / SAMPLES),
+                            RUN * squares / (double)trace->bytes);
     qsort(spans, SAMPLES, sizeof *spans, ascending);
-    for (size_t i = 1; i < trace->length; i++)
-        if (times[i] > times[i - 1] && times[i] - times[i - 1] < tick)
-            tick = times[i] - times[i - 1];
     int64_t slot = spans[SAMPLES / 10] > tick ? spans[SAMPLES / 10] : tick;
     int64_t least = lb_trace_duration_ns(trace) / MOST_SLOTS + 1;
     return slot > least ? slot : least;
@@ -85,10 +97,9 @@ static double expected_pileups(fluid f, int64_t senders, int64_t others) {
  * This is the largest number that would not be expected to pass it; more than 64 differ little. */
 static int64_t count_senders(fluid f, double highest_rate) {
     enum { MOST_SENDERS = 64 };
-    const double slack = 0.25; /* Of a sender, for the error in its peak. */
     int64_t senders = 1;
     for (; senders < MOST_SENDERS; senders++) {
-        double seen = lbi_max(1, ceil(highest_rate / peak_of(f, senders + 1) - slack));
+        double seen = lbi_max(1, round(highest_rate / peak_of(f, senders + 1)));
         if (seen <= (double)senders && expected_pileups(f, senders + 1, (int64_t)seen) > 1)
             break;
     }

@@ -14,14 +14,12 @@ static inline void require(bool holds) {
 static inline void check_packets(const lb_trace *trace) {
     const int64_t *times = lb_trace_times_ns(trace);
     int64_t bytes = 0, burst;
-    double peak;
     for (size_t i = 0; i < lb_trace_packet_count(trace); i++) {
         require(i == 0 || times[i - 1] <= times[i]);
         bytes += lb_trace_sizes(trace)[i];
     }
     require(bytes == lb_trace_bytes(trace));
     require(lb_trace_burst(trace, 1000, 7, &burst) == LB_OK && burst <= bytes);
-    require(lb_trace_peak_rate(trace, 0, &peak) == LB_OK && peak >= 0);
 }
 
 /* Returns the packets read. */
@@ -36,11 +34,16 @@ static inline size_t read_and_check(lb_trace_reader *reader, const uint8_t *data
         return 0;
     }
     size_t packets = lb_trace_packet_count(trace);
-    double hurst;
+    double hurst, peak;
     if (packets)
         check_packets(trace);
-    status = lb_trace_hurst(trace, 0, &hurst);
-    require(status == LB_OK || status == LB_ERR_NO_ANSWER);
+    require(lb_trace_peak_rate(trace, 0, &peak) == LB_OK && peak >= 0);
+    require(!lb_trace_duration_ns(trace) || peak >= lb_trace_mean_rate(trace));
+    size_t slots = 0; /* A long gap between totals makes many. */
+    if (lb_trace_slot_count(trace, 0, &slots) == LB_OK && slots <= 1 << 16) {
+        status = lb_trace_hurst(trace, 0, &hurst);
+        require(status == LB_OK || status == LB_ERR_NO_ANSWER);
+    }
     lb_trace_free(trace);
     return packets;
 }
