@@ -1,7 +1,8 @@
 #include "bursts.h"
 
 #include "output.h"
-#include "plot.h"
+#include "number.h"
+#include "picture.h"
 #include "progress.h"
 #include "spread.h"
 
@@ -69,25 +70,25 @@ static numeral show_bit_rate(double bits_per_second) {
 
 static lb_status draw(const arguments *args, const burst_curve *c) {
     size_t count = c->bits_per_second.count;
-    plot_point *points = calloc(count, sizeof *points);
-    if (!points)
-        return NO_MEMORY();
-    for (size_t i = 0; i < count; i++)
-        points[i] = (plot_point){c->bits_per_second.values[i],
-                                 log10((double)c->bursts[i]),
-                                 NAN,
-                                 NAN,
-                                 LB_KIND_EXACT,
-                                 false};
     const char *slash = strrchr(args->file, '/');
     char title[512];
     snprintf(title, sizeof title, "%.300s: burst against rate", slash ? slash + 1 : args->file);
-    plot_series series = {"the smallest bucket that passes every packet", points, count};
-    lb_status status = write_svg(args->given[OPT_SVG], &(plot){title, "rate", "burst", &series, 1,
-                                                               NAN, args->given[OPT_LOG] != NULL,
-                                                               true, show_bit_rate, show_bytes});
-    free(points);
-    return status;
+    double *x = calloc(2 * count, sizeof *x);
+    if (!x)
+        return NO_MEMORY();
+    for (size_t i = 0; i < count; i++) {
+        x[i] = c->bits_per_second.values[i] / 8;
+        x[count + i] = (double)c->bursts[i];
+    }
+    lb_plot *plot;
+    lb_status status = lb_plot_new(&plot, title, "rate", LB_DIMENSION_RATE,
+                                   args->given[OPT_LOG] ? LB_SCALE_LOG : LB_SCALE_LINEAR);
+    if (!status)
+        status = lb_plot_add_panel(plot, "burst", LB_DIMENSION_SIZE, LB_SCALE_LOG);
+    if (!status)
+        status = lb_plot_add_line(plot, "the smallest bucket that passes every packet", x, x + count, count);
+    free(x);
+    return finish_plot(plot, status, args->given[OPT_SVG]);
 }
 
 static void print_json(const burst_curve *c) {

@@ -1,10 +1,8 @@
 /* Curves as a table, CSV, JSON and a picture. */
 #include "curve.h"
-#include "plot.h"
-#include "progress.h"
+#include "picture.h"
 
 #include <math.h>
-#include <stdlib.h>
 
 static void print_json(const curves *c) {
     json out = json_start();
@@ -92,63 +90,31 @@ void print_curves(const curves *c) {
     (args->given[OPT_JSON] ? print_json : args->given[OPT_CSV] ? print_csv : print_table)(c);
 }
 
-static phrase series_name(const curves *c, size_t index) {
-    const lb_result *exact = NULL, *inexact = NULL;
-    for (size_t i = 0; i < c->x.count; i++) {
-        const lb_result *result = lb_curve_result(c->curves[index], i);
-        if (result)
-            *(lb_result_kind(result) == LB_KIND_EXACT ? &exact : &inexact) = result;
-    }
-    phrase p = {"exact"};
-    const char *method = lb_method_name(lb_result_method(inexact));
-    if (lb_result_kind(inexact) == LB_KIND_APPROXIMATION)
-        snprintf(p.text, sizeof p.text, "%s (approximation)", method);
-    else if (inexact)
-        snprintf(p.text, sizeof p.text, "%s%s (simulated, %g%% interval)", exact ? "exact or " : "",
-                 method, 100 * lb_result_detail(inexact, LB_DETAIL_CONFIDENCE));
-    return p;
-}
-
-static plot_point point_of(double x, const lb_result *result) {
-    return (plot_point){x,
-                        lb_result_log10(result),
-                        lb_result_detail(result, LB_DETAIL_LOG10_CI_LOW),
-                        lb_result_detail(result, LB_DETAIL_LOG10_CI_HIGH),
-                        lb_result_kind(result),
-                        lb_result_warning_count(result) > 0};
-}
-
-static lb_status draw_series(const curves *c, const plot_series *series, const char *path) {
-    const variable *v = &c->v;
+/* The axis is in real units where there are any. */
+static lb_status new_plot(const variable *v, double *unit, lb_plot **out) {
     const char *name = lb_scenario_name(v->about->scenario), *field = lb_field_name(v->field);
-    phrase measure = measure_name(v), unit = unit_name(v), source = source_name(v);
-    real_value one = in_real_units(v, 1);
-    char title[1024], x_label[640], scale[64] = "";
-    if (*show_real_value(one).text && one.bytes != 1)
-        snprintf(scale, sizeof scale, isnan(one.bytes) ? "; 1 is %s" : " of %s",
-                 show_real_value(one).text);
-    snprintf(title, sizeof title, "%.600s%s%s against %s", name, *name ? ": " : "", measure.text,
-             field);
-    snprintf(x_label, sizeof x_label, "%s%s%s%s%s%s%s", field, *source.text ? " of " : "",
-             source.text, *unit.text ? " (" : "", unit.text, scale, *unit.text ? ")" : "");
-    return write_svg(path, &(plot){title, x_label, measure.text, series, c->count, log10(v->target),
-                                   .log_x = v->about->args->given[OPT_LOG] != NULL,
-                                   .whole_x = lb_model_field_is_whole(v->about->model, v->field)});
+    phrase source = source_name(v);
+    lb_dimension dimension = leading_quantity(in_real_units(v, 1), unit);
+    phrase plain = dimension ? (phrase){""} : unit_name(v);
+    char title[1024], label[640];
+    snprintf(title, sizeof title, "%.600s%s%s against %s", name, *name ? ": " : "",
+             measure_name(v).text, field);
+    snprintf(label, sizeof label, "%s%s%s%s%s%s", field, *source.text ? " of " : "", source.text,
+             *plain.text ? " (" : "", plain.text, *plain.text ? ")" : "");
+    lb_scale even = !dimension && is_whole(v) ? LB_SCALE_WHOLE : LB_SCALE_LINEAR;
+    return lb_plot_new(out, title, label, dimension,
+                       v->about->args->given[OPT_LOG] ? LB_SCALE_LOG : even);
 }
 
 lb_status draw_curves(const curves *c, const char *path) {
-    plot_series series[MOST_CURVES];
-    phrase names[MOST_CURVES];
-    plot_point *points = calloc(c->count * c->x.count, sizeof *points);
-    if (!points)
-        return NO_MEMORY();
-    for (size_t m = 0; m < c->count; m++) {
-        names[m] = series_name(c, m);
-        series[m] = (plot_series){names[m].text, points + m * c->x.count, c->x.count};
-        for (size_t i = 0; i < c->x.count; i++)
-            points[m * c->x.count + i] = point_of(c->x.values[i], lb_curve_result(c->curves[m], i));
-    }
-    lb_status status = draw_series(c, series, path);
-    free(points);
-    return status;
+    lb_plot *plot;
+    double unit;
+    TRY(new_plot(&c->v, &unit, &plot));
+    lb_status status =
+        lb_plot_add_panel(plot, measure_name(&c->v).text, LB_DIMENSION_NONE, LB_SCALE_LOG);
+    if (!status && c->v.target > 0)
+        status = lb_plot_add_level(plot, "target", c->v.target);
+    for (size_t m = 0; !status && m < c->count; m++)
+        status = lb_plot_add_curve(plot, c->curves[m], unit);
+    return finish_plot(plot, status, path);
 }

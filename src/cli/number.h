@@ -2,6 +2,8 @@
 #ifndef CLI_NUMBER_H
 #define CLI_NUMBER_H
 
+#include <leakybucket/units.h>
+
 /* Returned by value, so that several can go into one printf. */
 typedef struct {
     char text[48];
@@ -15,6 +17,7 @@ numeral show_real(double value, int digits);
 numeral show_wide(double value, double log10, int digits);
 
 /* For people, with a fitting unit. */
+numeral show_quantity(double value, lb_dimension dimension);
 numeral show_bytes(double bytes);
 numeral show_rate(double bytes_per_second);
 numeral show_seconds(double seconds);

@@ -1,12 +1,19 @@
 #include "spread.h"
 
-#include "axis.h"
 #include "number.h"
 
 #include <math.h>
 #include <stdlib.h>
 
 enum { USUAL_POINTS = 25 };
+
+/* The next of 1, 2 or 5 times a power of ten. */
+static double round_step(double least) {
+    double step = pow(10, floor(log10(least)));
+    for (int i = 0; step < least * (1 - 1e-9); i++)
+        step *= i % 3 == 1 ? 2.5 : 2;
+    return step;
+}
 
 /* Sheds the last bits, so that three steps of 0.1 are 0.3. */
 static void add(spread *s, const span *range, double value, int digits) {

@@ -10,9 +10,6 @@ void put_terminal(FILE *file, const char *text);
 /* With its quotes. A byte that is not UTF-8 becomes U+FFFD. */
 void put_json(FILE *file, const char *text);
 
-/* For an element's content or an attribute's value. At most `most` characters, then an ellipsis. */
-void put_xml(FILE *file, const char *text, size_t most);
-
 /* One field. Where a spreadsheet would see a formula, an apostrophe goes first. */
 void put_csv(FILE *file, const char *text);
 
