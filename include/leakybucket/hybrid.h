@@ -61,6 +61,14 @@ LB_API const lb_result *lb_hybrid_hop_result(const lb_hybrid *hybrid, size_t hop
 LB_API lb_status lb_hybrid_send(lb_hybrid *hybrid, int64_t cells, double *delay,
                                 size_t *hops_passed);
 
+/** The seed that was set last.
+ * @own nothing. @errors none. @threads shared. @cost constant. */
+LB_API uint64_t lb_hybrid_seed(const lb_hybrid *hybrid);
+
+/** The progress callback, and unless `user` is NULL its pointer.
+ * @own nothing. @errors none. @threads shared. @cost constant. */
+LB_API lb_progress_fn lb_hybrid_progress(const lb_hybrid *hybrid, void **user);
+
 LB_END_DECLS
 
 #endif

@@ -203,6 +203,26 @@ LB_API const char *lb_warning_name(lb_warning warning);
  * @own static text. @errors none. @threads any. @cost constant. */
 LB_API const char *lb_detail_name(lb_detail detail);
 
+/** The kind with this name.
+ * @own nothing. @errors INVALID. @threads any. @cost constant. */
+LB_API lb_status lb_kind_parse(const char *name, lb_kind *out);
+
+/** The method with this name.
+ * @own nothing. @errors INVALID. @threads any. @cost constant. */
+LB_API lb_status lb_method_parse(const char *name, lb_method *out);
+
+/** The reason to stop with this name.
+ * @own nothing. @errors INVALID. @threads any. @cost constant. */
+LB_API lb_status lb_stop_parse(const char *name, lb_stop *out);
+
+/** The warning with this name.
+ * @own nothing. @errors INVALID. @threads any. @cost constant. */
+LB_API lb_status lb_warning_parse(const char *name, lb_warning *out);
+
+/** The detail with this name.
+ * @own nothing. @errors INVALID. @threads any. @cost constant. */
+LB_API lb_status lb_detail_parse(const char *name, lb_detail *out);
+
 LB_END_DECLS
 
 #endif

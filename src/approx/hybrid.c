@@ -15,6 +15,7 @@ typedef struct queue_hop {
 } queue_hop;
 
 struct lb_hybrid {
+    uint64_t seed;
     lbi_rng rng;
     lbi_watch watch;
     queue_hop *first, *last;
@@ -49,7 +50,7 @@ lb_status lb_hybrid_new_copy(lb_hybrid **out, const lb_hybrid *hybrid) {
     lb_hybrid *copy = malloc(sizeof *copy);
     if (!copy)
         return LBI_NO_MEMORY();
-    *copy = (lb_hybrid){.rng = hybrid->rng, .watch = hybrid->watch};
+    *copy = (lb_hybrid){.seed = hybrid->seed, .rng = hybrid->rng, .watch = hybrid->watch};
     for (const queue_hop *hop = hybrid->first; hop; hop = hop->next) {
         queue_hop *twin = malloc(sizeof *twin);
         if (!twin) {
@@ -66,6 +67,7 @@ lb_status lb_hybrid_new_copy(lb_hybrid **out, const lb_hybrid *hybrid) {
 lb_status lb_hybrid_set_seed(lb_hybrid *hybrid, uint64_t seed) {
     LBI_HOLD_FENV();
     LBI_REQUIRE(hybrid);
+    hybrid->seed = seed;
     lbi_rng_seed(&hybrid->rng, seed, 0);
     return LB_OK;
 }
@@ -74,6 +76,16 @@ lb_status lb_hybrid_set_progress(lb_hybrid *hybrid, lb_progress_fn progress, voi
     LBI_REQUIRE(hybrid);
     hybrid->watch = (lbi_watch){.progress = progress, .user = user};
     return LB_OK;
+}
+
+uint64_t lb_hybrid_seed(const lb_hybrid *hybrid) {
+    return hybrid ? hybrid->seed : 0;
+}
+
+lb_progress_fn lb_hybrid_progress(const lb_hybrid *hybrid, void **user) {
+    if (user)
+        *user = hybrid ? hybrid->watch.user : NULL;
+    return hybrid ? hybrid->watch.progress : NULL;
 }
 
 static lb_status check_hop(const lb_model *model, lb_method method) {

@@ -6,7 +6,6 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 static lb_status get_methods(const char *list, curves *c) {
     for (list = list ? list : "auto";; list++) {
@@ -24,8 +23,7 @@ static lb_status get_methods(const char *list, curves *c) {
 
 static lb_status get_values(curves *c) {
     const subject *about = c->v.about;
-    span range = {.whole = lb_model_field_is_whole(about->model, c->v.field),
-                  .most = LB_MAX_CURVE_POINTS};
+    span range = {.whole = is_whole(&c->v), .most = LB_MAX_CURVE_POINTS};
     TRY(require(about->args, RANGE(OPT_FROM, OPT_TO)));
     TRY(get_value(&c->v, OPT_FROM, &range.from));
     TRY(get_value(&c->v, OPT_TO, &range.to));
@@ -39,11 +37,15 @@ static lb_status compute(curves *c, size_t index) {
     lb_solver *solver;
     TRY(new_solver(v->about->args, name, &solver));
     lb_curve **out = &c->curves[index];
-    lb_status status = v->of_tail
-                           ? lb_solver_curve_tail(solver, v->about->model, v->field, v->source,
-                                                  v->level, c->x.values, c->x.count, out)
-                           : lb_solver_curve_loss(solver, v->about->model, v->field, v->source,
-                                                  c->x.values, c->x.count, out);
+    lb_status status = lb_solver_set_time_limit(
+        solver, lb_solver_time_limit(solver) /
+                    (v->about->args->given[OPT_MAX_SECONDS] ? (double)(c->count - index) : 1));
+    if (!status && v->of_tail)
+        status = (v->of_delay ? lb_solver_curve_delay : lb_solver_curve_tail)(
+            solver, v->about->model, v->field, v->source, v->level, c->x.values, c->x.count, out);
+    else if (!status)
+        status = lb_solver_curve_loss(solver, v->about->model, v->field, v->source, c->x.values,
+                                      c->x.count, out);
     lb_solver_free(solver);
     return status && c->count > 1 ? FAIL(status, "%s: %s", name, lb_last_error()) : status;
 }
@@ -69,17 +71,16 @@ static void warn_once(const curves *c, size_t index, lb_warning code) {
         snprintf(others, sizeof others, " (and %zu more points)", points - 1);
     if (points)
         warn(code ? code : LB_WARN_OUT_OF_RANGE, "%s%s at %s %s%s: %s",
-             lb_method_name(c->methods[index]), code ? "" : " has no answer",
-             lb_field_name(c->v.field), show_real(c->x.values[at], ALL_DIGITS).text, others, first);
+             lb_method_name(c->methods[index]), code ? "" : " has no answer", field_name(&c->v),
+             show_real(c->x.values[at], ALL_DIGITS).text, others, first);
 }
 
 static lb_status compute_and_show(const subject *about, curves *c) {
     const char *picture = about->args->given[OPT_SVG];
-    TRY(forbid(about->args, TRACE_OPTIONS, "applies only where the file is a trace"));
     TRY(get_variable(about, &c->v));
     TRY(get_methods(about->args->given[OPT_METHOD], c));
     TRY(get_values(c));
-    if (c->v.field == LB_FIELD_LEVEL)
+    if (c->v.field == LB_FIELD_LEVEL && !c->v.of_delay)
         warn_of_ceiling(about, c->x.values[c->x.count - 1]);
     for (size_t i = 0; i < c->count; i++) {
         TRY(compute(c, i));
@@ -102,28 +103,18 @@ static lb_status of_scenario(const subject *about) {
     return status;
 }
 
-/* A scenario starts with a brace, after any byte-order mark. A pipe cannot be looked into. */
-static bool is_trace(const arguments *args) {
+static bool is_burst_curve(const arguments *args) {
     const char *what = args->given[OPT_VARY];
-    struct stat kind;
-    if (what && strcmp(what, "rate") != 0)
-        return false;
-    bool regular =
-        strcmp(args->file, "-") != 0 && stat(args->file, &kind) == 0 && S_ISREG(kind.st_mode);
-    FILE *file = regular ? fopen(args->file, "rb") : NULL;
-    if (!file)
-        return !what;
-    int first = 0;
-    for (int i = 0; i < 4096 && first != EOF && strchr(" \t\r\n\xEF\xBB\xBF\xFE\xFF", first); i++)
-        first = fgetc(file);
-    fclose(file);
-    return first != '{';
+    return !has_capture_queue(args) && (!what || strcmp(what, "rate") == 0) &&
+           looks_like_trace(args->file, !what);
 }
 
 static lb_status run(const arguments *args) {
-    if (!is_trace(args))
-        return with_scenario(args, of_scenario);
-    TRY(forbid(args, (VARIABLE_OPTIONS & ~ONLY(OPT_VARY)) | QUESTION_OPTIONS,
+    if (!is_burst_curve(args))
+        return with_subject(args, true, of_scenario);
+    TRY(forbid(args,
+               (VARIABLE_OPTIONS & ~ONLY(OPT_VARY)) | QUESTION_OPTIONS | ONLY(OPT_CELL) |
+                   ONLY(OPT_OVERHEAD),
                "does not apply to a trace's burst against rate"));
     lb_trace *trace;
     TRY(open_trace(args, &trace));
@@ -139,8 +130,9 @@ const command curve_command = {
     "Gives the loss ratio, or with --level a tail, at values of any field that size\n"
     "takes, or of the level itself. --method takes a list, such as exact,twist,cde,\n"
     "and --loss or --tail marks a target in the picture.\n"
-    "Given a trace in place of a scenario, it gives the smallest burst that passes\n"
-    "everything against the rate; by default, from the mean rate to the peak.\n",
+    "Given a trace and no queue, it gives the smallest burst that passes everything\n"
+    "against the rate; by default, from the mean rate to the peak.\n",
     "examples/scenarios/switch-port.json --vary capacity --from 10 --to 100 --svg loss.svg",
-    VARIABLE_OPTIONS | SPREAD_OPTIONS | QUESTION_OPTIONS | TRACE_OPTIONS | RANGE(OPT_SVG, OPT_CSV),
+    VARIABLE_OPTIONS | CAPTURE_OPTIONS | SPREAD_OPTIONS | QUESTION_OPTIONS | TRACE_OPTIONS |
+        RANGE(OPT_SVG, OPT_CSV),
     .run = run};

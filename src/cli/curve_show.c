@@ -21,7 +21,7 @@ static void print_json(const curves *c) {
                 json_text(&out, "value", NULL);
                 json_text(&out, "reason", lb_curve_reason(c->curves[m], i));
             }
-            if (c->v.about->link) {
+            if (c->v.about->link || has_packets(c->v.about)) {
                 json_object(&out, "x_real");
                 json_real_value(&out, in_real_units(&c->v, c->x.values[i]));
                 json_close(&out);
@@ -37,7 +37,7 @@ static void print_csv(const curves *c) {
     const char *real = !isnan(sample.bytes)             ? "bytes,"
                        : !isnan(sample.bits_per_second) ? "bits_per_second,"
                                                         : "";
-    printf("%s,%scurve," CSV_RESULT_HEADER "\n", lb_field_name(c->v.field), real);
+    printf("%s,%scurve," CSV_RESULT_HEADER "\n", field_name(&c->v), real);
     for (size_t m = 0; m < c->count; m++)
         for (size_t i = 0; i < c->x.count; i++) {
             real_value x = in_real_units(&c->v, c->x.values[i]);
@@ -70,8 +70,8 @@ static phrase show_cell(const lb_result *result) {
 
 static void print_table(const curves *c) {
     int real_width = *show_real_value(in_real_units(&c->v, 1)).text ? 14 : 0;
-    printf("%s against %s\n%14s%*s", measure_name(&c->v).text, lb_field_name(c->v.field),
-           lb_field_name(c->v.field), real_width, "");
+    printf("%s against %s\n%14s%*s", measure_name(&c->v).text, field_name(&c->v), field_name(&c->v),
+           real_width, "");
     for (size_t m = 0; m < c->count; m++)
         printf("  %-*s", m + 1 < c->count ? 26 : 0, lb_method_name(c->methods[m]));
     for (size_t i = 0; i < c->x.count; i++) {
@@ -92,7 +92,7 @@ void print_curves(const curves *c) {
 
 /* The axis is in real units where there are any. */
 static lb_status new_plot(const variable *v, double *unit, lb_plot **out) {
-    const char *name = lb_scenario_name(v->about->scenario), *field = lb_field_name(v->field);
+    const char *name = lb_scenario_name(v->about->scenario), *field = field_name(v);
     phrase source = source_name(v);
     lb_dimension dimension = leading_quantity(in_real_units(v, 1), unit);
     phrase plain = dimension ? (phrase){""} : unit_name(v);

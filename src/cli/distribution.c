@@ -103,7 +103,7 @@ static lb_status distribution(const subject *about) {
     table t = {.about = about};
     spread levels = {0};
     lb_solver *solver;
-    TRY(new_solver(args, NULL, &solver));
+    TRY(new_solver(args, "exact", &solver));
     lb_status status = lb_solver_distribution(solver, about->model, &t.law);
     lb_solver_free(solver);
     if (!status)
@@ -127,5 +127,5 @@ const command distribution_command = {
     "level with --csv or --json. An unbounded queue is listed down to a tail of\n"
     "1e-15, or up to --to.\n",
     "examples/scenarios/policer.json --csv",
-    SPREAD_OPTIONS | BUFFER_OPTIONS | EXACT_OPTIONS | ONLY(OPT_CSV),
+    SPREAD_OPTIONS | BUFFER_OPTIONS | EXACT_OPTIONS | ONLY(OPT_MAX_SECONDS) | ONLY(OPT_CSV),
     .on_scenario = distribution};

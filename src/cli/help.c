@@ -8,14 +8,16 @@ enum { WIDTH = 80 };
 
 void print_overview(const command *const *commands, size_t count) {
     puts("usage: leakybucket COMMAND FILE [OPTION]...\n\n"
-         "How often a policer, buffer, priority queue or fabric drops traffic, and how\n"
-         "large it must be.\n\nCommands:");
+         "How often a switch, port or policer drops traffic, why, and how large it must\n"
+         "be.\n\nCommands:");
     for (size_t i = 0; i < count; i++)
         printf("  %-14s%s\n", commands[i]->name, commands[i]->summary);
-    puts("\nA scenario is a JSON file of sources and a queue. The file - is standard input.\n"
+    puts("\nA scenario is a JSON file of sources and a queue. A capture needs none: give it\n"
+         "--port and --buffer, or --cir and --cbs. The file - is standard input.\n"
          "'leakybucket COMMAND --help' describes a command; --version gives the release.\n"
          "Exit status: 0 is an answer, 1 is no answer, 2 is bad usage or input.\n\n"
-         "Example:\n  leakybucket loss examples/scenarios/switch-port.json");
+         "Examples:\n  leakybucket loss examples/scenarios/switch-port.json\n"
+         "  leakybucket size capture.pcap --port 1Gbps --loss 0");
 }
 
 static void print_methods(void) {
@@ -36,9 +38,13 @@ void print_help(const command *which) {
         const option_text *text = &option_texts[i];
         if (!((which->options | COMMON_OPTIONS) & ONLY(i)))
             continue;
+        if ((which->options & ONLY(OPT_PORT)) && ONLY(i) == ONLY(OPT_FILTER) && i != OPT_FILTER)
+            continue;
         int width = printf("  %s %s", text->name, text->value ? text->value : "");
         printf("%*s%s\n", 25 - width, "", text->help);
     }
+    if (which->options & ONLY(OPT_PORT))
+        puts("  A capture also takes the reading options of 'leakybucket trace --help'.");
     if ((which->options & QUESTION_OPTIONS) == QUESTION_OPTIONS)
         print_methods();
     printf("\nExample:\n  leakybucket %s %s\n", which->name, which->example);

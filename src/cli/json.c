@@ -63,6 +63,11 @@ void json_text(json *out, const char *key, const char *text) {
         fputs("null", out->file);
 }
 
+void json_verbatim(json *out, const char *item) {
+    start_item(out, NULL);
+    fputs(item, out->file);
+}
+
 void json_integer(json *out, const char *key, int64_t value) {
     start_item(out, key);
     fprintf(out->file, "%" PRId64, value);

@@ -25,6 +25,9 @@ void json_flat(json *out);
 void json_close(json *out);
 
 void json_text(json *out, const char *key, const char *text);
+/* A member or an element that is JSON already. */
+void json_verbatim(json *out, const char *item);
+
 void json_integer(json *out, const char *key, int64_t value);
 void json_bool(json *out, const char *key, bool value);
 

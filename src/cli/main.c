@@ -5,6 +5,7 @@
 #include "text.h"
 
 #include <leakybucket/scenario.h>
+#include <math.h>
 #include <signal.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -13,9 +14,10 @@
 enum { EXIT_ANSWER = 0, EXIT_NO_ANSWER = 1, EXIT_BAD_INPUT = 2 };
 
 static const command *const commands[] = {
-    &loss_command,     &tail_command,         &mean_command,  &wait_command, &episodes_command,
-    &quantile_command, &distribution_command, &twist_command, &rank_command, &size_command,
-    &curve_command,    &witness_command,      &trace_command, &fit_command,  &police_command};
+    &loss_command,     &tail_command,     &mean_command,         &wait_command,
+    &episodes_command, &quantile_command, &distribution_command, &twist_command,
+    &rank_command,     &size_command,     &curve_command,        &witness_command,
+    &trace_command,    &fit_command,      &police_command,       &station_command};
 
 static lb_status find_command(const char *word, const command **out) {
     const char *names[LENGTH(commands) + 2] = {[LENGTH(commands)] = "--help", "--version"};
@@ -78,7 +80,8 @@ static lb_status sort_arguments(const command *chosen, char **words, arguments *
                           *words);
     }
     if (!args->file && !args->given[OPT_HELP])
-        return MISUSE("a file is missing; usage: leakybucket %s %s", chosen->name, chosen->usage);
+        return MISUSE("a %s is missing; usage: leakybucket %s %s",
+                      chosen == &station_command ? "station" : "file", chosen->name, chosen->usage);
     return LB_OK;
 }
 
@@ -107,6 +110,21 @@ static bool is_any(const char *word, const char *a, const char *b, const char *c
     return strcmp(word, a) == 0 || strcmp(word, b) == 0 || strcmp(word, c) == 0;
 }
 
+static lb_status run_in_time(const command *chosen, const arguments *args) {
+    double limit = INFINITY;
+    TRY(get_seconds(args, OPT_MAX_SECONDS, &limit));
+    limit_reading(limit);
+    lb_status status =
+        chosen->run ? chosen->run(args)
+                    : with_subject(args, chosen->options & ONLY(OPT_VARY), chosen->on_scenario);
+    if (status == LB_ERR_CANCELLED && !stop_signal())
+        return FAIL(LB_ERR_NO_ANSWER,
+                    "the %g seconds ran out while the input was being read; give "
+                    "a larger --max-seconds",
+                    limit);
+    return status;
+}
+
 static lb_status run(char **words) {
     if (!*words)
         return MISUSE("a command is missing; usage: leakybucket COMMAND FILE [OPTION]...; see "
@@ -131,7 +149,7 @@ static lb_status run(char **words) {
     TRY(check_one_output(&args));
     TRY(check_spares_input(&args, OPT_OUT));
     TRY(check_spares_input(&args, OPT_SVG));
-    return chosen->run ? chosen->run(&args) : with_scenario(&args, chosen->on_scenario);
+    return run_in_time(chosen, &args);
 }
 
 int main(int argc, char **argv) {

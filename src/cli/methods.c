@@ -2,7 +2,11 @@
 
 #include "progress.h"
 
+#include <math.h>
 #include <string.h>
+
+#define USUAL_SECONDS 60.0
+#define LEAST_SECONDS 0.05
 
 enum { MOST_METHODS = 64 };
 
@@ -25,10 +29,22 @@ static lb_status set_real(const arguments *args, option which, lb_sim *sim,
     return args->given[which] ? blame(which, set(sim, value)) : LB_OK;
 }
 
+/* Reading counts against a limit that was given. */
+static lb_status get_time_left(const arguments *args, double *out) {
+    *out = USUAL_SECONDS;
+    TRY(get_seconds(args, OPT_MAX_SECONDS, out));
+    if (args->given[OPT_MAX_SECONDS])
+        *out = fmax(*out - seconds_elapsed(), fmin(*out, LEAST_SECONDS));
+    return LB_OK;
+}
+
 static lb_status set_budgets(const arguments *args, lb_sim *sim) {
     int64_t blocks = 0, slots = 0;
+    double seconds;
     TRY(set_real(args, OPT_REL_ERROR, sim, lb_sim_set_rel_error));
     TRY(set_real(args, OPT_MAX_SECONDS, sim, lb_sim_set_max_seconds));
+    TRY(get_time_left(args, &seconds));
+    TRY(lb_sim_set_max_seconds(sim, seconds));
     TRY(get_whole(args, OPT_MAX_BLOCKS, 1, INT64_MAX, &blocks));
     TRY(get_whole(args, OPT_MAX_SLOTS, 1, INT64_MAX, &slots));
     TRY(blame(OPT_MAX_BLOCKS, lb_sim_set_max_blocks(sim, blocks)));
@@ -52,6 +68,18 @@ lb_status new_sim(const arguments *args, lb_sim **out) {
     return lb_sim_set_progress(*out, show_progress, NULL);
 }
 
+/* Whoever asks for an exact solution and gives no time waits for it. */
+static lb_status set_time_limit(const arguments *args, lb_solver *solver) {
+    double seconds;
+    TRY(get_time_left(args, &seconds));
+    if (!args->given[OPT_MAX_EXACT_SECONDS])
+        TRY(lb_solver_set_max_seconds(solver, fmax(seconds, lb_solver_max_seconds(solver))));
+    bool patient =
+        args->given[OPT_MAX_EXACT_SECONDS] || lb_solver_method(solver) == LB_METHOD_EXACT;
+    return patient && !args->given[OPT_MAX_SECONDS] ? LB_OK
+                                                    : lb_solver_set_time_limit(solver, seconds);
+}
+
 static lb_status configure(const arguments *args, lb_solver *solver) {
     double seconds = 0;
     int64_t bytes = 0;
@@ -66,6 +94,8 @@ static lb_status configure(const arguments *args, lb_solver *solver) {
     if (!status)
         status = lb_solver_set_sim(solver, sim);
     lb_sim_free(sim);
+    if (!status)
+        status = set_time_limit(args, solver);
     return status ? status : lb_solver_set_progress(solver, show_progress, NULL);
 }
 

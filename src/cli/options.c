@@ -136,3 +136,27 @@ lb_status get_on_link(const arguments *args, option which, const lb_link *link,
         return LB_OK;
     return blame(which, lb_link_parse_real(link, text, dimension, out));
 }
+
+lb_status get_quantity(const arguments *args, option which, lb_dimension dimension, double *out) {
+    uint64_t above, below;
+    if (!args->given[which])
+        return LB_OK;
+    TRY(blame(which, lb_units_parse(args->given[which], dimension, &above, &below)));
+    *out = (double)above / (double)below;
+    return LB_OK;
+}
+
+lb_status get_line_rate(const arguments *args, option which, double *out) {
+    TRY(get_quantity(args, which, LB_DIMENSION_RATE, out));
+    *out *= args->given[which] ? 8 : 1;
+    return LB_OK;
+}
+
+bool read_packets(const char *text, double *out) {
+    size_t digits = text ? strspn(text, "0123456789") : 0;
+    if (!digits || digits > 15)
+        return false;
+    const char *unit = text + digits + (text[digits] == ' ');
+    *out = strtod(text, NULL);
+    return strcmp(unit, "packets") == 0 || strcmp(unit, "packet") == 0;
+}

@@ -18,6 +18,7 @@ typedef enum {
     OPT_TAIL,
     OPT_PROBABILITY,
     OPT_LEVEL,
+    OPT_DELAY,
     OPT_TILT,
     OPT_SOURCE,
     OPT_CLASS,
@@ -146,6 +147,13 @@ lb_status get_bytes(const arguments *args, option which, int64_t *out);
 lb_status get_ns(const arguments *args, option which, int64_t *out);
 lb_status get_choice(const arguments *args, option which, const char *const *names, size_t count,
                      size_t *out);
+
+/* In bytes, bytes a second or seconds. */
+lb_status get_quantity(const arguments *args, option which, lb_dimension dimension, double *out);
+lb_status get_line_rate(const arguments *args, option which, double *out);
+
+/* Whether the text, which may be NULL, is a whole number of packets, such as "40packets". */
+bool read_packets(const char *text, double *out);
 
 /* A plain number, or a quantity, in cells and slots. */
 lb_status get_on_link(const arguments *args, option which, const lb_link *link,

@@ -11,10 +11,11 @@
 #include <unistd.h>
 
 #define FIRST_DRAW_SECONDS 0.3
+#define READING_GRACE_SECONDS 0.5 /* So that a tiny limit still gets a rough answer. */
 #define REDRAW_SECONDS 0.1
 
 static volatile sig_atomic_t caught;
-static double started, next_draw;
+static double started, next_draw, reading_limit = INFINITY;
 static int drawn_width;
 static char estimate[112];
 
@@ -42,6 +43,14 @@ void catch_signals(void) {
     next_draw = isatty(STDERR_FILENO) ? started + FIRST_DRAW_SECONDS : INFINITY;
 }
 
+double seconds_elapsed(void) {
+    return now() - started;
+}
+
+void limit_reading(double seconds) {
+    reading_limit = seconds;
+}
+
 int stop_signal(void) {
     return caught;
 }
@@ -65,11 +74,15 @@ int32_t show_progress(void *user, double fraction, const lb_result *so_far) {
 
 static int32_t only_cancel(void *user, double fraction, const lb_result *so_far) {
     (void)user, (void)fraction, (void)so_far;
-    return caught;
+    return caught || seconds_elapsed() > reading_limit + READING_GRACE_SECONDS;
+}
+
+static int32_t show_reading(void *user, double fraction, const lb_result *so_far) {
+    return show_progress(user, fraction, so_far) || only_cancel(user, fraction, so_far);
 }
 
 lb_progress_fn progress_of_reading(const char *path) {
-    return strcmp(path, "-") == 0 && isatty(STDIN_FILENO) ? only_cancel : show_progress;
+    return strcmp(path, "-") == 0 && isatty(STDIN_FILENO) ? only_cancel : show_reading;
 }
 
 void clear_progress(void) {

@@ -11,6 +11,12 @@ void catch_signals(void);
 /* The signal that asked to stop, or 0. */
 int stop_signal(void);
 
+/* Since catch_signals(). */
+double seconds_elapsed(void);
+
+/* Cancels the reading of a file that goes on past this time. */
+void limit_reading(double seconds);
+
 /* An lb_progress_fn. It draws only on a terminal, and only once the wait can be felt. */
 int32_t show_progress(void *user, double fraction, const lb_result *so_far);
 

@@ -10,7 +10,7 @@ typedef struct {
     const subject *about;
     lb_field field;
     size_t source;
-    bool of_tail;
+    bool of_tail, of_delay; /* A delay is a tail too, and its level is in seconds. */
     double level;
     double target; /* NaN if there is none. */
 } variable;
@@ -23,6 +23,8 @@ lb_status get_variable(const subject *about, variable *out);
 /* Whether it is a capacity, a limit or a level. */
 bool is_content(lb_field field);
 
+bool is_whole(const variable *v);
+
 /* Reads a value of the field, which may have a unit. */
 lb_status get_value(const variable *v, option which, double *out);
 
@@ -32,13 +34,20 @@ typedef struct {
 } real_value;
 
 real_value in_real_units(const variable *v, double value);
-/* A leak is whole, so with a small increment it can take only a few rates. */
-void warn_of_coarse_leak(const variable *v, double leak);
+
+/* A whole leak or service can take only a few rates. */
+void warn_of_coarse_steps(const variable *v, double value);
 
 void json_real_value(json *out, real_value value);
 
-/* The bytes or the rate, for people; empty if neither applies. */
+/* The bytes, or else the bytes a second or the seconds; LB_DIMENSION_NONE and 1 if none applies. */
+lb_dimension leading_quantity(real_value value, double *amount);
+
+/* That quantity for people, or nothing. */
 numeral show_real_value(real_value value);
+
+/* As --vary gives it. */
+const char *field_name(const variable *v);
 
 /* Such as "cells" or "cells per slot"; empty for a count. */
 phrase unit_name(const variable *v);

@@ -1,6 +1,7 @@
 /* These names appear in JSON and on the command line, so they never change. */
 #include "core/names.h"
 
+#include "core/parse_name.h"
 #include "core/result.h"
 
 const char *lb_kind_name(lb_kind kind) {
@@ -75,3 +76,23 @@ const char *lb_detail_name(lb_detail detail) {
     _Static_assert(LBI_LENGTH(names) == LBI_DETAILS, "every detail has a name");
     return LBI_NAME(names, detail);
 }
+
+enum { MOST_NAMES = 64 };
+
+#define DEFINE_PARSER(type)                                                                        \
+    lb_status type##_parse(const char *name, type *out) { /* NOLINT(bugprone-macro-parentheses) */ \
+        const char *names[MOST_NAMES];                                                             \
+        size_t count = 0, index;                                                                   \
+        while (count < MOST_NAMES && (names[count] = type##_name((type)count)))                    \
+            count++;                                                                               \
+        LBI_REQUIRE(out);                                                                          \
+        LBI_TRY(lbi_find_name(name, names, count, &index));                                        \
+        *out = (type)index;                                                                        \
+        return LB_OK;                                                                              \
+    }
+
+DEFINE_PARSER(lb_kind)
+DEFINE_PARSER(lb_method)
+DEFINE_PARSER(lb_stop)
+DEFINE_PARSER(lb_warning)
+DEFINE_PARSER(lb_detail)
