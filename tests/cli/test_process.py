@@ -25,7 +25,7 @@ class Usage(CommandTest):
             text = self.text(command, "--help")
             example = shlex.split(text.split("Example:")[1])
             self.assertEqual(example[:2], ["leakybucket", command])
-            self.assertTrue(example[2] == "capture.pcap" or (ROOT / example[2]).exists())
+            self.assertTrue(example[2] in ("capture.pcap", "M/D/1/20") or (ROOT / example[2]).exists())
             self.fails(2, "absent", command, "absent", *example[3:])
             for word in (command, *re.findall(r"^  (--[\w-]+)", text, re.MULTILINE)):
                 self.assertTrue(word in manual, f"the manual page lacks {word}")

@@ -60,7 +60,8 @@ lb_status __wrap_lbi_sim_answer(const lb_sim *sim, const lb_model *model, lbi_qu
     if (cue.flat)
         return flat_estimate(out);
     LBI_TRY(__real_lbi_sim_answer(sim, model, question, out));
-    spoil(*out);
+    if ((*out)->kind != LB_KIND_EXACT)
+        spoil(*out);
     return LB_OK;
 }
 
@@ -169,6 +170,62 @@ START_TEST(a_doubtful_estimate_never_meets_a_target) {
 }
 END_TEST
 
+/* Only at a service of 8, which nothing can exceed, is there a sound answer. */
+START_TEST(a_bracket_that_stays_wide_says_so) {
+    lb_sizing *sizing;
+    cue.warning = LB_WARN_WEIGHTS;
+    OK(lb_solver_set_method(solver, LB_METHOD_TWIST));
+    lb_model_free(model);
+    model = model_of(buffer(12, 1), bernoulli(0.1), 8);
+    OK(lb_solver_size_loss(solver, model, LB_FIELD_SERVICE, 0, 1e-6, &sizing));
+    ck_assert_double_eq(lb_sizing_value(sizing), 8);
+    ck_assert(lb_sizing_is_wide(sizing) && lb_sizing_boldest(sizing) <= 2);
+    SAYS(lb_sizing_explanation(sizing), "lies between");
+    lb_sizing_free(sizing);
+}
+END_TEST
+
+START_TEST(a_trial_that_foretells_a_long_run_ends_the_race) {
+    cue.exact_seconds = 0.4;
+    lb_solver_free(solver);
+    solver = simulating(LB_METHOD_AUTO, 1e-6, 1, 0);
+    expect(LB_METHOD_EXACT, "proved slower");
+    ck_assert(cue.runs == 1 && cue.blocks_given == 50);
+}
+END_TEST
+
+START_TEST(a_solution_that_would_outlast_the_time_limit_is_not_started) {
+    cue.exact_seconds = 50;
+    cue.warning = LB_WARN_WEIGHTS;
+    OK(lb_solver_set_time_limit(solver, 40));
+    expect(LB_METHOD_TWIST, "past its limits");
+}
+END_TEST
+
+START_TEST(options_and_names_read_back) {
+    void *user;
+    OK(lb_solver_set_time_limit(solver, 7));
+    OK(lb_solver_set_max_seconds(solver, 8));
+    OK(lb_solver_set_max_bytes(solver, 9));
+    OK(lb_solver_set_progress(solver, watch, &cue));
+    ck_assert(lb_solver_time_limit(solver) == 7 && lb_solver_max_seconds(solver) == 8);
+    ck_assert(lb_solver_max_bytes(solver) == 9 && lb_solver_sim(solver)->rel_error == 0.03);
+    ck_assert(lb_solver_progress(solver, &user) == watch && user == &cue);
+    FAILS(lb_solver_set_time_limit(solver, NAN), LB_ERR_INVALID, "time_limit");
+    for (lb_method method = 0, parsed; lb_method_name(method); method++) {
+        OK(lb_method_parse(lb_method_name(method), &parsed));
+        OK(lb_solver_set_method(solver, parsed));
+        ck_assert_int_eq(lb_solver_method(solver), method);
+    }
+    lb_field field;
+    lb_detail detail;
+    OK(lb_field_parse("cir", &field));
+    OK(lb_detail_parse("mean_wait", &detail));
+    ck_assert(field == LB_FIELD_CIR && detail == LB_DETAIL_MEAN_WAIT);
+    FAILS(lb_field_parse("size", &field), LB_ERR_INVALID, "use one of capacity");
+}
+END_TEST
+
 START_TEST(one_lucky_run_among_near_misses_is_not_believed) {
     lb_sizing *sizing;
     cue.flat = true;
@@ -188,5 +245,9 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, when_all_fail_the_error_says_so);
     tcase_add_test(tests, a_weak_curve_is_solved_after_all);
     tcase_add_test(tests, a_doubtful_estimate_never_meets_a_target);
+    tcase_add_test(tests, a_bracket_that_stays_wide_says_so);
+    tcase_add_test(tests, a_trial_that_foretells_a_long_run_ends_the_race);
+    tcase_add_test(tests, a_solution_that_would_outlast_the_time_limit_is_not_started);
+    tcase_add_test(tests, options_and_names_read_back);
     tcase_add_test(tests, one_lucky_run_among_near_misses_is_not_believed);
 }

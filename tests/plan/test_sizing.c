@@ -136,6 +136,22 @@ START_TEST(ends_of_the_range) {
 }
 END_TEST
 
+/* Two bursty senders lose much alone; smooth ones dilute that ratio before they add to it. */
+START_TEST(the_largest_count_is_found_where_fewer_miss) {
+    use(solver_for(LB_METHOD_EXACT),
+        with(model_of(buffer(40, 1), bernoulli(0.01), 1), onoff(0.005 / 40, 1.0 / 40, 1), 2));
+    double target = (_i ? 0.9 : 0.7) * answer_at(LB_METHOD_EXACT, model, LB_FIELD_COUNT, LOSS, 1);
+    double largest = 0;
+    for (int count = 1; count < 100; count++)
+        if (answer_at(LB_METHOD_EXACT, model, LB_FIELD_COUNT, LOSS, count) <= target)
+            largest = count;
+    ck_assert_double_gt(largest, 1);
+    OK(size(LB_FIELD_COUNT, LOSS, target));
+    ck_assert_double_eq(lb_sizing_value(sizing), largest);
+    FAILS(size(LB_FIELD_COUNT, LOSS, target / 100), LB_ERR_NO_ANSWER, "no count meets");
+}
+END_TEST
+
 START_TEST(targets_out_of_reach_say_why) {
     use(solver_for(LB_METHOD_AUTO), model_of(buffer(4, 1), poisson(2), 1));
     FAILS(size(LB_FIELD_CAPACITY, LOSS, 0.1), LB_ERR_NO_ANSWER, "at least 0.5 of the traffic");
@@ -181,6 +197,7 @@ END_TEST
 
 static void check_intervals(double target) {
     ck_assert_double_le(lb_result_ci_high(lb_sizing_result(sizing)), target);
+    ck_assert(!lb_sizing_is_wide(sizing));
     ck_assert_double_gt(lb_result_ci_high(lb_sizing_neighbour_result(sizing)), target);
     ck_assert_uint_eq(lb_result_warning_count(lb_sizing_result(sizing)), 0);
 }
@@ -295,6 +312,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, approximations_are_labelled);
     tcase_add_loop_test(tests, random_buckets_match_a_scan, 0, 24);
     tcase_add_test(tests, ends_of_the_range);
+    tcase_add_loop_test(tests, the_largest_count_is_found_where_fewer_miss, 0, 2);
     tcase_add_test(tests, targets_out_of_reach_say_why);
     tcase_add_test(tests, senseless_questions_are_refused);
     tcase_add_loop_test(tests, twisted_sizes_meet_the_target_at_the_upper_end, 1, 4);
