@@ -1,5 +1,6 @@
 /* Signs that an approximation should not be trusted. */
 #include "approx/problem.h"
+#include "approx/record_rate.h"
 
 #define LEAST_WINDOWS 10.0  /* Separate windows of a trace that carry the estimate. */
 #define GAUSSIAN_FACTOR 5.0 /* How far the Gaussian exponential may stray from Chernoff's. */
@@ -84,7 +85,9 @@ void lbi_check_one_scale(const lbi_problem *problem, const lbi_scale_probe *poin
 lb_status lbi_check_loss_step(const lbi_problem *problem, const lbi_scale_probe *point,
                               double log_step) {
     double rate;
-    LBI_TRY(lbi_record_rate(&problem->event, point, &rate));
+    lb_status status = lbi_record_rate(&problem->event, point, &rate);
+    if (status != LB_OK)
+        return status == LB_ERR_TOO_LARGE ? LB_OK : status;
     double excess = lbi_exp(log_step) * problem->event.traffic->mean / rate;
     if (excess > STEP_FACTOR)
         lbi_result_warn(problem->result, LB_WARN_OUT_OF_RANGE,

@@ -152,6 +152,26 @@ static lb_status find_decay(const lbi_problem *problem, double *rate) {
     return LB_OK;
 }
 
+/* Both formulas take the tail for the loss. And the tail of many sources starts far below 1, which
+ * they miss where sources stay on for longer than the queue takes to fill. */
+static lb_status check_prefactor(const lbi_problem *problem, double rate) {
+    const lbi_overflow *event = &problem->event;
+    double filling = 1 + event->level / (event->service - event->traffic->mean);
+    lbi_scale_probe window = {.slots = (int64_t)lbi_min(filling, LB_MAX_CAPACITY), .tilt = rate};
+    if (problem->loss)
+        LBI_TRY(lbi_check_loss_step(problem, &window, 0));
+    lbi_cumulants sums;
+    lb_status status = lbi_traffic_cumulants(event->traffic, rate, window.slots, &sums);
+    if (status != LB_OK)
+        return status == LB_ERR_TOO_LARGE ? LB_OK : status;
+    double chernoff = sums.log_mgf - rate * lbi_overflow_target(event, window.slots);
+    if (problem->result->log_value - chernoff > LBI_LN10 / 2)
+        lbi_result_warn(problem->result, LB_WARN_OUT_OF_RANGE,
+                        "the sources are many for this queue, and the decay rate leaves out how "
+                        "seldom they are on together, so the value is far too high; use clumping");
+    return LB_OK;
+}
+
 lb_status lbi_approx_by_decay(const lbi_problem *problem) {
     double rate;
     LBI_TRY(find_decay(problem, &rate));
@@ -169,5 +189,5 @@ lb_status lbi_approx_by_decay(const lbi_problem *problem) {
                         "the exponent is only %.3g, and the formula is for large buffers; simulate "
                         "instead",
                         exponent);
-    return LB_OK;
+    return problem->event.traffic ? check_prefactor(problem, rate) : LB_OK;
 }

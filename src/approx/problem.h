@@ -23,9 +23,6 @@ lb_status lbi_approx_by_chernoff(const lbi_problem *problem);
 lb_status lbi_approx_by_gaussian(const lbi_problem *problem);
 lb_status lbi_approx_by_clumping(const lbi_problem *problem);
 
-/* The cells lost in a slot over the tail, at an operating point. */
-lb_status lbi_record_rate(const lbi_overflow *event, const lbi_scale_probe *point, double *rate);
-
 /* The log loss ratio of Gaussian cells with no buffer, at any load. */
 lb_status lbi_gaussian_bufferless_loss(const lbi_overflow *event, double *log_loss);
 

@@ -4,6 +4,7 @@
 #include "approx/answer.h"
 #include "exact/continuous/answer.h"
 #include "plan/caveats.h"
+#include "plan/remedy.h"
 #include "queue/link.h"
 #include "sim/answer.h"
 
@@ -108,6 +109,22 @@ static bool is_method_failure(lb_status status) {
     return status == LB_ERR_NUMERIC || status == LB_ERR_TOO_LARGE || status == LB_ERR_UNSUPPORTED;
 }
 
+/* Keeps the advice to solve exactly only where that would end within the solver's limits. */
+static lb_status check_advice(const request *r, lb_status status, lb_result *result) {
+    if (lbi_is_fatal(status) || (result && !result->warning_count))
+        return status;
+    char error[LBI_ERROR_LENGTH + 1];
+    snprintf(error, sizeof error, "%s", lb_last_error());
+    lbi_cost cost;
+    lb_status solvable = (is_continuous(r->model) ? lbi_continuous_cost
+                                                  : lbi_chain_cost)(r->model, r->question, &cost);
+    const lb_solver *solver = r->inquiry->solver;
+    lb_set_last_error(error);
+    if (solvable != LB_OK || cost.seconds > solver->max_seconds || cost.bytes > solver->max_bytes)
+        lbi_withdraw_exact_remedy(result);
+    return status;
+}
+
 static lb_status simulate(const request *r, lbi_effort effort, lb_result **out) {
     lb_sim sim;
     LBI_TRY(lbi_inquiry_sim(r->inquiry, effort, &sim));
@@ -122,7 +139,7 @@ static lb_status simulate(const request *r, lbi_effort effort, lb_result **out) 
             lbi_result_explain(*out, "The twisted simulator could not take this model.");
     }
     r->inquiry->seconds_left -= lbi_now() - start;
-    return status;
+    return check_advice(r, status, *out);
 }
 
 /* Whether a run ended at the limits of `effort`, which are tighter than those of the request. */

@@ -5,6 +5,7 @@
 #include "core/parse_name.h"
 
 #include <leakybucket/fluid.h>
+#include <leakybucket/packet.h>
 #include <string.h>
 
 static const char *const names[] = {
@@ -76,8 +77,8 @@ bool lbi_feeds_hot_spot(const lb_model *model, const lbi_group *group) {
 }
 
 double lbi_arrival_rate(const lb_model *model, const lbi_group *group) {
-    (void)model;
-    return group->source->mean;
+    return lbi_has_packets(model) ? lb_model_packet_rate(model, group->origin)
+                                  : group->source->mean;
 }
 
 static lb_status refuse_field(const lb_model *model, lb_field field) {

@@ -23,8 +23,9 @@ static double between(lbi_rng *rng, double low, double high) {
 static lb_result *ask(lb_solver *solver, lb_method method, const lb_model *model, double level) {
     lb_result *result;
     must(lb_solver_set_method(solver, method));
-    must(level > 0 ? lb_solver_tail(solver, model, level, &result)
-                   : lb_solver_loss(solver, model, &result));
+    lb_status status = level > 0 ? lb_solver_tail(solver, model, level, &result)
+                                 : lb_solver_loss(solver, model, &result);
+    must(status == LB_ERR_TOO_LARGE && method == LB_METHOD_EXACT ? LB_OK : status);
     return result;
 }
 
@@ -69,6 +70,7 @@ static int by_value(const void *left, const void *right) {
 int main(void) {
     lb_solver *solver;
     must(lb_solver_new(&solver));
+    must(lb_solver_set_max_seconds(solver, 0.3)); /* Dearer models are passed over. */
     for (int of_tail = 0; of_tail < 2; of_tail++) {
         record records[METHODS] = {0};
         measure(solver, of_tail, records);

@@ -37,7 +37,7 @@ lb_status __wrap_lbi_chain_answer(const lb_model *model, lbi_question question, 
 
 static void spoil(lb_result *result) {
     if (cue.warning != LB_WARN_NONE)
-        lbi_result_warn(result, cue.warning, "it is doubtful");
+        lbi_result_warn(result, cue.warning, "it is doubtful, or use the exact method");
     result->kind = cue.bound ? LB_KIND_BOUND : result->kind;
 }
 
@@ -121,6 +121,7 @@ START_TEST(but_not_past_the_limits) {
     cue.warning = LB_WARN_WEIGHTS;
     expect(LB_METHOD_TWIST, "past its limits");
     ck_assert_int_eq(lb_result_warning_code(result, 0), LB_WARN_WEIGHTS);
+    ck_assert_str_eq(lb_result_warning_text(result, 0), "it is doubtful");
 }
 END_TEST
 
