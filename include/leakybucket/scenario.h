@@ -54,6 +54,18 @@ LB_API lb_status lb_scenario_reader_set_allow_files(lb_scenario_reader *reader, 
 LB_API lb_status lb_scenario_reader_set_progress(lb_scenario_reader *reader,
                                                  lb_progress_fn progress, void *user);
 
+/** What lb_scenario_reader_set_directory() set, or NULL.
+ * @own valid until the reader changes. @errors none. @threads shared. @cost constant. */
+LB_API const char *lb_scenario_reader_directory(const lb_scenario_reader *reader);
+
+/** 1 if a scenario may name files, else 0.
+ * @own nothing. @errors none. @threads shared. @cost constant. */
+LB_API int32_t lb_scenario_reader_allow_files(const lb_scenario_reader *reader);
+
+/** The progress callback, or NULL. Its argument goes to `user`, unless that is NULL.
+ * @own nothing. @errors none. @threads shared. @cost constant. */
+LB_API lb_progress_fn lb_scenario_reader_progress(const lb_scenario_reader *reader, void **user);
+
 /** Reads a file. A NULL reader has the default options.
  * @own free with lb_scenario_free(). @errors INVALID (a field is wrong), FORMAT (it is not JSON, or
  * is past a limit), IO, UNSTABLE, TOO_LARGE, NUMERIC, CANCELLED, NO_MEMORY. @threads shared.

@@ -26,7 +26,7 @@ lb_status lb_scenario_reader_set_directory(lb_scenario_reader *reader, const cha
     if (directory) {
         size_t length = strlen(directory);
         LBI_TRY(lbi_check_size("the length of directory", length, 0, LBI_SCENARIO_PATH - 1));
-        memcpy(reader->directory, directory, length + 1);
+        memmove(reader->directory, directory, length + 1);
     }
     reader->has_directory = directory != NULL;
     return LB_OK;
@@ -44,6 +44,20 @@ lb_status lb_scenario_reader_set_progress(lb_scenario_reader *reader, lb_progres
     reader->progress = progress;
     reader->user = user;
     return LB_OK;
+}
+
+const char *lb_scenario_reader_directory(const lb_scenario_reader *reader) {
+    return reader && reader->has_directory ? reader->directory : NULL;
+}
+
+int32_t lb_scenario_reader_allow_files(const lb_scenario_reader *reader) {
+    return reader && !reader->refuse_files;
+}
+
+lb_progress_fn lb_scenario_reader_progress(const lb_scenario_reader *reader, void **user) {
+    if (user)
+        *user = reader ? reader->user : NULL;
+    return reader ? reader->progress : NULL;
 }
 
 static lb_status fail_io(const char *verb) {

@@ -160,3 +160,6 @@ class Traces(CommandTest):
             self.assertIn("Keep the link", advice)
             self.assertEqual(pasted, {"link": fit["link"], "sources": [fit["source"]]})
             self.close(self.answer("loss", {**pasted, "queue": queue})["load"], sum(amounts) / 4096 / 200)
+            for rate in (20011, 123457, 10 ** 9):
+                port = {**queue, "service": f"{rate} B/s"}
+                self.close(self.answer("loss", {**pasted, "queue": port})["load"], sum(amounts) / 4096 / 0.003 / rate)

@@ -18,8 +18,8 @@
 #define NS_2_ROW(event, time, from) event " " time " " from " 5 cbr 800 ------- 1 4.0 5.0 0 0\n"
 #define NS_2                                                                                       \
     NS_2_ROW("+", "1.0", "4")                                                                      \
-    NS_2_ROW("-", "1.0", "4") NS_2_ROW("r", "1.1", "4") NS_2_ROW("+", "1.2", "3")                  \
-        NS_2_ROW("+", "1.5", "4")
+    NS_2_ROW("-", "1.0", "4")                                                                      \
+    NS_2_ROW("r", "1.1", "4") NS_2_ROW("+", "1.2", "3") NS_2_ROW("+", "1.5", "4")
 #define SUM(seconds, bytes)                                                                        \
     "{\"streams\":[{\"seconds\":9,\"bytes\":9}],\"sum\":{\"seconds\":" seconds ",\"bytes\":" bytes \
     "}}"
@@ -287,7 +287,22 @@ START_TEST(every_option_reads_back) {
     lb_trace_reader_free(reader);
 }
 
+START_TEST(so_does_every_option_of_a_scenario_reader) {
+    lb_scenario_reader *reader;
+    void *user;
+    OK(lb_scenario_reader_new(&reader));
+    ck_assert(!lb_scenario_reader_directory(reader) && lb_scenario_reader_allow_files(reader));
+    OK(lb_scenario_reader_set_directory(reader, "traces"));
+    OK(lb_scenario_reader_set_allow_files(reader, 0));
+    OK(lb_scenario_reader_set_progress(reader, NULL, &user));
+    ck_assert_str_eq(lb_scenario_reader_directory(reader), "traces");
+    ck_assert(!lb_scenario_reader_allow_files(reader));
+    ck_assert(!lb_scenario_reader_progress(reader, &user) && user == &user);
+    lb_scenario_reader_free(reader);
+}
+
 void add_tests(TCase *tests) {
+    tcase_add_test(tests, so_does_every_option_of_a_scenario_reader);
     tcase_add_loop_test(tests, the_options_give_the_right_values, 0, LENGTH(series));
     tcase_add_loop_test(tests, doubt_is_refused, 0, LENGTH(refused));
     tcase_add_loop_test(tests, other_kinds_are_noticed, 0, LENGTH(noticed));
