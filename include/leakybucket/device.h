@@ -79,19 +79,21 @@ LB_API lb_status lb_device_set_factory(lb_device *device, lb_device_create_fn cr
                                        lb_device_destroy_fn destroy, void *user);
 
 /** For a device that remembers things while empty, such as an average or a clock's phase: how to
- * keep them in `size` bytes. A size of 0 with NULL callbacks undoes this.
+ * keep them in `size` bytes. Without them every path is replayed from a reset, which is slower and
+ * cannot reach a slow timer. A size of 0 with NULL callbacks undoes this.
  * @own nothing. @errors INVALID. @threads exclusive. @cost constant. */
 LB_API lb_status lb_device_set_state(lb_device *device, size_t size, lb_device_save_fn save,
                                      lb_device_restore_fn restore);
 
 /** Twists each source by the caller's own tilt per cell, from -700 to 700; a single tilt serves all
- * sources. The device's loss is then estimated with no regard to the size or service of the model's
- * queue. A length of 0 undoes this.
+ * sources. lb_model_decay_rate() is per unit of content, so for a bucket multiply it by the
+ * increment. The search for tilts starts from these, and the device is not compared with the
+ * model's queue. A length of 0 undoes this.
  * @own nothing. @errors INVALID, NO_MEMORY. @threads exclusive. @cost O(length). */
 LB_API lb_status lb_device_set_tilts(lb_device *device, const double *tilts, size_t length);
 
 /** Names the device, say by its revision. Shards with different tags refuse to merge.
- * @own nothing. @errors INVALID. @threads exclusive. @cost linear in the text. */
+ * @own nothing. @errors INVALID, NO_MEMORY. @threads exclusive. @cost linear in the text. */
 LB_API lb_status lb_device_set_tag(lb_device *device, const char *tag);
 
 /** The slots that the device may take to drop a cell under twisted traffic, or to drain. With 0,
@@ -103,6 +105,52 @@ LB_API lb_status lb_device_set_patience(lb_device *device, int64_t slots);
  * times the device's memory if that is longer than its way down from full to empty.
  * @own nothing. @errors INVALID. @threads exclusive. @cost constant. */
 LB_API lb_status lb_device_set_warm_up(lb_device *device, int64_t slots);
+
+/** The slots that the device lives between resets, in an estimate and in the plain stretch of a
+ * conformance run. Set it to ten times the period of its slowest timer or more. With 0, the
+ * default, it is 4,194,304, and an estimate lengthens that up to 16 times if the device fills
+ * further late in its life. A tight limit on time or slots shortens it: see #LB_DETAIL_DEVICE_AGE.
+ * @own nothing. @errors INVALID. @threads exclusive. @cost constant. */
+LB_API lb_status lb_device_set_lifetime(lb_device *device, int64_t slots);
+
+/** The lifetime, or its default.
+ * @own nothing. @errors none. @threads shared. @cost constant. */
+LB_API int64_t lb_device_lifetime(const lb_device *device);
+
+/** The patience as it was set.
+ * @own nothing. @errors none. @threads shared. @cost constant. */
+LB_API int64_t lb_device_patience(const lb_device *device);
+
+/** The warm-up as it was set.
+ * @own nothing. @errors none. @threads shared. @cost constant. */
+LB_API int64_t lb_device_warm_up(const lb_device *device);
+
+/** The tag; empty if there is none.
+ * @own valid until the tag is set or the device freed. @errors none. @threads shared. @cost
+ * constant. */
+LB_API const char *lb_device_tag(const lb_device *device);
+
+/** How many tilts the caller gave.
+ * @own nothing. @errors none. @threads shared. @cost constant. */
+LB_API size_t lb_device_tilt_count(const lb_device *device);
+
+/** One of the caller's tilts, per cell; NaN past the last.
+ * @own nothing. @errors none. @threads shared. @cost constant. */
+LB_API double lb_device_tilt(const lb_device *device, size_t index);
+
+/** The bytes of a saved state; 0 if the device has no save.
+ * @own nothing. @errors none. @threads shared. @cost constant. */
+LB_API size_t lb_device_state_size(const lb_device *device);
+
+/** The one instance; NULL if the device has a factory.
+ * @own nothing. @errors none. @threads shared. @cost constant. */
+LB_API void *lb_device_instance(const lb_device *device);
+
+/** Sets the parts of the caller's factory, or NULL for each if there is none. Any pointer may be
+ * NULL.
+ * @own nothing. @errors none. @threads shared. @cost constant. */
+LB_API void lb_device_factory(const lb_device *device, lb_device_create_fn *create,
+                              lb_device_destroy_fn *destroy, void **user);
 
 /** The nominal bucket of a device from lb_device_new_meter(). Where the verdict rests on two
  * buckets or on rounded tokens, it is the nearest single one, which still gives the twist.
@@ -117,15 +165,19 @@ LB_API lb_status lb_device_nominal_queue(const lb_device *device, lb_queue **out
 LB_API lb_status lb_device_replay(const lb_device *device, const lb_arrivals *arrivals,
                                   int64_t *lost, int64_t *occupancy);
 
-/** Estimates the cells that the device loses over the cells offered to the hot spot's class.
+/** Estimates the cells that the device loses over the cells offered to the hot spot's class. Ask
+ * lb_result_is_sound() whether to trust it; #LB_DETAIL_DEVICE_AGE and #LB_DETAIL_UNSEEN_RATIO say
+ * how far it looked.
  * @own free with lb_result_free(). @errors as lb_sim_loss(), and CALLBACK, NO_DRAIN, NO_DROP.
- * @threads shared, with a factory. @cost some 10 / rel_error^2 trips to overflow and back. */
+ * @threads shared, with a factory. @cost a few lifetimes, and some 3 / rel_error^2 trips to
+ * overflow. */
 LB_API lb_status lb_sim_device_loss(const lb_sim *sim, const lb_model *model,
                                     const lb_device *device, lb_result **out);
 
 /** Gives the device and the nominal queue the same twisted traffic, through overflow and back to
- * empty `overflows` times, and stops at the first slot where their reports differ. A difference is
- * an answer, not an error. Of `sim`, only the seed, time limit and progress count.
+ * empty `overflows` times, then a lifetime of plain traffic and one more overflow. It stops at the
+ * first slot where their reports differ. A difference is an answer, not an error. Of `sim`, only
+ * the seed, time limit and progress count.
  * @own free with lb_conformance_free(). @errors as lb_sim_witness(), and CALLBACK.
  * @threads shared, with a factory. @cost `overflows` trips to overflow and back. */
 LB_API lb_status lb_sim_conformance(const lb_sim *sim, const lb_model *model,
@@ -147,6 +199,10 @@ LB_API const char *lb_conformance_text(const lb_conformance *conformance);
 /** The slots that were compared.
  * @own nothing. @errors none. @threads shared. @cost constant. */
 LB_API int64_t lb_conformance_slot_count(const lb_conformance *conformance);
+
+/** The most slots that the device ran without a reset.
+ * @own nothing. @errors none. @threads shared. @cost constant. */
+LB_API int64_t lb_conformance_age(const lb_conformance *conformance);
 
 /** Arrivals from a reset, whose last slot is the first where the two differ; NULL if they never do.
  * @own valid as long as the outcome. @errors none. @threads shared. @cost constant. */

@@ -30,6 +30,16 @@ struct lb_shard {
     lb_result *draft;
 };
 
+/* With the loss of packets come the ratio in bytes, and then the yellow share or the episodes a
+ * second. They are details, and the run does not wait for them. */
+static inline bool lbi_has_side_outputs(const lb_result *draft) {
+    return !isnan(draft->details[LB_DETAIL_BYTE_LOSS_RATIO]);
+}
+
+static inline size_t lbi_answer_count(const lb_shard *accumulator) {
+    return lbi_has_side_outputs(accumulator->draft) ? 1 : accumulator->outputs;
+}
+
 /* Makes a new accumulator this run's, or checks that a used one is. */
 lb_status lbi_accumulator_open(lb_shard *accumulator, const lbi_job *job,
                                const lbi_estimator *estimator);

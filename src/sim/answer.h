@@ -17,6 +17,7 @@ lb_status lbi_sim_curve(const lb_sim *sim, const lb_model *model, lbi_measure me
  * method is LB_METHOD_CRUDE or no twist exists, and sets the draft's method to what it did. */
 lb_status lbi_prepare_single(const lbi_job *job, void *context, lbi_estimator *estimator);
 lb_status lbi_prepare_fabric(const lbi_job *job, void *context, lbi_estimator *estimator);
+lb_status lbi_prepare_packets(const lbi_job *job, void *context, lbi_estimator *estimator);
 lb_status lbi_prepare_fluid(const lbi_job *job, void *context, lbi_estimator *estimator);
 lb_status lbi_prepare_replay(const lbi_job *job, void *context, lbi_estimator *estimator);
 

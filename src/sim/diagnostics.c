@@ -41,7 +41,7 @@ static double unseen_share(const lb_shard *accumulator, const lbi_tally *tally) 
 double lbi_accumulator_progress(const lb_shard *accumulator) {
     double least = INFINITY;
     /* One output that falls short settles it; of a curve's, the last is the likeliest to. */
-    for (size_t k = accumulator->outputs; least >= 1 && k-- > 0;) {
+    for (size_t k = lbi_answer_count(accumulator); least >= 1 && k-- > 0;) {
         lbi_tally tally = lbi_accumulator_tally(accumulator, k);
         /* Go on until what is unseen is less than what is seen, or well below the target. */
         double error = lbi_tally_rel_error(&tally), unseen = unseen_share(accumulator, &tally);
@@ -140,6 +140,29 @@ static void turn_to_episodes(const lb_shard *accumulator, lb_result *result) {
         mean * lbi_min(1, lbi_tally_rel_error(&cells));
 }
 
+/* A draft asks for each of these by setting it. */
+static void set_side_details(const lb_shard *accumulator, const lbi_tally *tally,
+                             lb_result *result) {
+    double *details = result->details;
+    /* By the rule of three, on the cells or packets of the plain chains. */
+    if (!isnan(details[LB_DETAIL_UNSEEN_RATIO]))
+        details[LB_DETAIL_UNSEEN_RATIO] = lbi_min(1, 3 / tally->sums[LBI_D]);
+    if (!isnan(details[LB_DETAIL_PACKETS])) {
+        details[LB_DETAIL_PACKETS] = details[LB_DETAIL_SLOTS];
+        details[LB_DETAIL_SLOTS] = NAN;
+    }
+    for (size_t k = 1; lbi_has_side_outputs(result) && k < accumulator->outputs; k++) {
+        lbi_tally side = lbi_accumulator_tally(accumulator, k);
+        double ratio = side.sums[LBI_D] > 0 ? lbi_exp(log_estimate(accumulator, k, &side)) : NAN;
+        if (k == 1)
+            details[LB_DETAIL_BYTE_LOSS_RATIO] = ratio;
+        else if (!isnan(details[LB_DETAIL_YELLOW_SHARE]))
+            details[LB_DETAIL_YELLOW_SHARE] = ratio;
+        else if (ratio > 0)
+            details[LB_DETAIL_SECONDS_BETWEEN_EPISODES] = 1 / ratio;
+    }
+}
+
 void lbi_accumulator_judge(const lb_shard *accumulator, size_t output, lb_result *result) {
     if (result->kind == LB_KIND_EXACT)
         return;
@@ -149,6 +172,7 @@ void lbi_accumulator_judge(const lb_shard *accumulator, size_t output, lb_result
     result->details[LB_DETAIL_SLOTS] = lbi_exact_sum_value(&accumulator->slots);
     result->details[LB_DETAIL_BLOCKS] = (double)accumulator->blocks;
     result->details[LB_DETAIL_CONFIDENCE] = accumulator->confidence;
+    set_side_details(accumulator, &tally, result);
     if (tally.sums[LBI_Y] > 0 && tally.sums[LBI_D] > 0)
         set_estimate(accumulator, output, &tally, result);
     else

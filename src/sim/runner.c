@@ -106,7 +106,8 @@ static void report(run *r) {
     if (any)
         lbi_accumulator_judge(
             r->accumulator,
-            r->accumulator->measure == LBI_EPISODES ? 0 : r->accumulator->outputs - 1, &so_far);
+            r->accumulator->measure == LBI_EPISODES ? 0 : lbi_answer_count(r->accumulator) - 1,
+            &so_far);
     double fraction = fraction_done(r);
     pthread_mutex_unlock(&r->lock);
     lb_status status = lbi_watch_poll(r->job->watch, fraction, any ? &so_far : NULL);

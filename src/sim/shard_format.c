@@ -7,7 +7,7 @@
 
 #define MAGIC UINT64_C(0x004452414853424C) /* "LBSHARD" */
 #define VERSION 1
-enum { WORD = 8, MOST_OUTPUTS = 2 };
+enum { WORD = 8, MOST_OUTPUTS = 3 };
 
 typedef struct {
     const unsigned char *in; /* Both NULL to measure. */
@@ -171,7 +171,7 @@ static bool is_sound(const lb_shard *shard) {
         return shard->blocks == 0;
     bool exact = shard->draft->kind == LB_KIND_EXACT;
     return shard->confidence >= 0.5 && shard->confidence <= 0.9999 &&
-           (exact || shard->outputs == (shard->measure == LBI_EPISODES ? 2U : 1U));
+           (exact || lbi_answer_count(shard) == (shard->measure == LBI_EPISODES ? 2U : 1U));
 }
 
 lb_status lb_shard_new_from_bytes(lb_shard **out, const void *bytes, size_t size) {

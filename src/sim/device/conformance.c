@@ -1,6 +1,6 @@
 /* Compares a device with its nominal queue, slot by slot. The device is reset only when the record
  * of its arrivals grows long, so that faults which build up over many overflows show too. */
-#include "sim/device/rig.h"
+#include "sim/device/setup.h"
 #include "sim/witness/witness.h"
 
 #include <stdlib.h>
@@ -10,7 +10,7 @@
 #define MOST_SLOTS_AT_THE_TOP 64
 
 struct lb_conformance {
-    int64_t slots;
+    int64_t slots, age;
     lbi_report device, nominal;
     lb_arrivals *arrivals;
     char text[256];
@@ -19,62 +19,65 @@ struct lb_conformance {
 typedef struct {
     const lb_device *device;
     int64_t overflows;
-    lbi_rig *rig;
+    lbi_test_bed *bed;
     lb_arrivals *witness, *record;
     size_t busy_since; /* The slot of the record that last found both empty. */
     lb_conformance *outcome;
 } comparison;
 
 static lb_status compare_slot(comparison *c) {
-    if (lbi_rig_is_empty(c->rig))
+    if (lbi_harness_is_empty(&c->bed->harness))
         c->busy_since = c->record->slots;
-    LBI_TRY(lbi_arrivals_append(c->record, c->rig->cells));
+    LBI_TRY(lbi_arrivals_append(c->record, c->bed->cells));
     c->outcome->slots++;
-    return lbi_rig_offer(c->rig);
+    if ((int64_t)c->record->slots > c->outcome->age)
+        c->outcome->age = (int64_t)c->record->slots;
+    return lbi_test_bed_offer(c->bed);
 }
 
-static void copy_slot(lbi_rig *rig, const lb_arrivals *arrivals, size_t slot) {
-    rig->total = 0;
+static void copy_slot(lbi_test_bed *bed, const lb_arrivals *arrivals, size_t slot) {
+    bed->total = 0;
     for (size_t i = 0; i < arrivals->sources; i++)
-        rig->total += rig->cells[i] = lb_arrivals_slot(arrivals, slot)[i];
+        bed->total += bed->cells[i] = lb_arrivals_slot(arrivals, slot)[i];
 }
 
 /* Up to `slots` slots of a law, until the two differ or the nominal queue gets to the top or, if
  * the law is plain, to the bottom. */
 static lb_status compare_until_end(comparison *c, size_t law, size_t slots) {
-    lbi_rig *rig = c->rig;
-    while (slots-- && !rig->has_strayed &&
-           (law == LBI_PLAIN ? !lbi_rig_is_empty(rig) : !rig->shadow_lost)) {
-        lbi_rig_draw(rig, law, rig->phases);
+    lbi_test_bed *bed = c->bed;
+    while (slots-- && !bed->harness.has_strayed &&
+           (law == LBI_PLAIN ? !lbi_harness_is_empty(&bed->harness) : !bed->harness.nominal_lost)) {
+        lbi_test_bed_draw(bed, law);
         LBI_TRY(compare_slot(c));
     }
     return LB_OK;
 }
 
 static lb_status compare_drain(comparison *c) {
-    lbi_rig_draw_nothing(c->rig);
-    while (!c->rig->has_strayed && !lbi_rig_is_empty(c->rig))
+    lbi_test_bed_draw_nothing(c->bed);
+    while (!c->bed->harness.has_strayed && !lbi_harness_is_empty(&c->bed->harness))
         LBI_TRY(compare_slot(c));
     return LB_OK;
 }
 
 /* Where the twist is slow to overflow the queue, or there is none, the witness does it. */
 static lb_status compare_overflow(comparison *c) {
-    lbi_rig *rig = c->rig;
+    lbi_test_bed *bed = c->bed;
     size_t patience = 8 * c->witness->slots + 256, share = LB_MAX_ARRIVALS / 4 / c->record->sources;
     patience = patience < share ? patience : share;
-    lbi_sampler_start(rig->setup->sampler, LBI_TWISTED, &rig->rng, rig->phases);
-    rig->shadow_lost = 0;
+    lbi_sampler_start(bed->setup->sampler, LBI_TWISTED, &bed->rng, bed->phases);
+    bed->harness.nominal_lost = 0;
     LBI_TRY(compare_until_end(c, LBI_TWISTED, patience));
-    if (!rig->shadow_lost) {
+    if (!bed->harness.nominal_lost) {
         LBI_TRY(compare_drain(c));
-        for (size_t slot = 0; slot < c->witness->slots && !rig->has_strayed; slot++) {
-            copy_slot(rig, c->witness, slot);
+        for (size_t slot = 0; slot < c->witness->slots && !bed->harness.has_strayed; slot++) {
+            copy_slot(bed, c->witness, slot);
             LBI_TRY(compare_slot(c));
         }
     }
-    for (uint64_t n = lbi_rng_below(&rig->rng, MOST_SLOTS_AT_THE_TOP); n-- && !rig->has_strayed;) {
-        lbi_rig_draw(rig, LBI_TWISTED, rig->phases);
+    for (uint64_t n = lbi_rng_below(&bed->rng, MOST_SLOTS_AT_THE_TOP);
+         n-- && !bed->harness.has_strayed;) {
+        lbi_test_bed_draw(bed, LBI_TWISTED);
         LBI_TRY(compare_slot(c));
     }
     LBI_TRY(compare_until_end(c, LBI_PLAIN, patience));
@@ -83,18 +86,18 @@ static lb_status compare_overflow(comparison *c) {
 
 /* Keeps the last busy period alone, if after a reset it ends in the very same difference. */
 static lb_status shorten(comparison *c) {
-    lbi_rig *rig = c->rig;
+    lbi_test_bed *bed = c->bed;
     lb_arrivals *record = c->record;
     size_t slot = c->busy_since;
-    rig->has_strayed = false;
-    LBI_TRY(lbi_rig_reset(rig, record->seed));
-    for (; slot < record->slots && !rig->has_strayed; slot++) {
-        copy_slot(rig, record, slot);
-        LBI_TRY(lbi_rig_offer(rig));
+    bed->harness.has_strayed = false;
+    LBI_TRY(lbi_harness_reset(&bed->harness, record->seed));
+    for (; slot < record->slots && !bed->harness.has_strayed; slot++) {
+        copy_slot(bed, record, slot);
+        LBI_TRY(lbi_test_bed_offer(bed));
     }
-    if (!rig->has_strayed || slot < record->slots ||
-        rig->device_said.lost != c->outcome->device.lost ||
-        rig->device_said.occupancy != c->outcome->device.occupancy)
+    if (!bed->harness.has_strayed || slot < record->slots ||
+        bed->harness.device_said.lost != c->outcome->device.lost ||
+        bed->harness.device_said.occupancy != c->outcome->device.occupancy)
         return LB_OK;
     const int64_t *first = lb_arrivals_slot(record, c->busy_since);
     record->slots -= c->busy_since;
@@ -104,8 +107,8 @@ static lb_status shorten(comparison *c) {
 
 static lb_status report_difference(comparison *c) {
     lb_conformance *o = c->outcome;
-    o->device = c->rig->device_said;
-    o->nominal = c->rig->shadow_said;
+    o->device = c->bed->harness.device_said;
+    o->nominal = c->bed->harness.nominal_said;
     LBI_TRY(shorten(c));
     o->arrivals = c->record;
     c->record = NULL;
@@ -117,22 +120,43 @@ static lb_status report_difference(comparison *c) {
     return LB_OK;
 }
 
-static lb_status compare_all(comparison *c) {
-    lbi_rig *rig = c->rig;
-    for (int64_t round = 0; round < c->overflows; round++) {
-        if (round == 0 || c->record->slots * c->record->sources > LONG_RECORD) {
-            c->record->slots = 0;
-            c->record->seed = lbi_rng_bits(&rig->rng);
-            LBI_TRY(lbi_rig_reset(rig, c->record->seed));
-        }
-        LBI_TRY(compare_overflow(c));
-        if (rig->has_strayed)
-            return report_difference(c);
+static lb_status restart(comparison *c) {
+    c->record->slots = 0;
+    c->record->seed = lbi_rng_bits(&c->bed->rng);
+    return lbi_harness_reset(&c->bed->harness, c->record->seed);
+}
+
+/* As much of a lifetime as the record holds and the time allows, with room for an overflow. */
+static lb_status compare_long_life(comparison *c) {
+    lbi_test_bed *bed = c->bed;
+    double give_up_at = lbi_now() + (bed->setup->job->deadline - lbi_now()) / 4;
+    size_t room = LB_MAX_ARRIVALS / 2 / c->record->sources;
+    LBI_TRY(restart(c));
+    lbi_sampler_start(bed->setup->sampler, LBI_PLAIN, &bed->rng, bed->phases);
+    for (size_t slot = 1; slot <= (size_t)bed->setup->lifetime && slot < room; slot++) {
+        lbi_test_bed_draw(bed, LBI_PLAIN);
+        LBI_TRY(compare_slot(c));
+        if (bed->harness.has_strayed || (slot % 256 == 0 && lbi_now() > give_up_at))
+            return LB_OK;
     }
+    return c->witness->slots < room / 16 ? compare_overflow(c) : LB_OK;
+}
+
+static lb_status compare_all(comparison *c) {
+    const lbi_harness *harness = &c->bed->harness;
+    for (int64_t round = 0; round < c->overflows && !harness->has_strayed; round++) {
+        if (round == 0 || c->record->slots * c->record->sources > LONG_RECORD)
+            LBI_TRY(restart(c));
+        LBI_TRY(compare_overflow(c));
+    }
+    if (!harness->has_strayed)
+        LBI_TRY(compare_long_life(c));
+    if (harness->has_strayed)
+        return report_difference(c);
     snprintf(c->outcome->text, sizeof c->outcome->text,
              "The device agreed with the nominal queue in all %" PRId64 " slots of %" PRId64
-             " overflows.",
-             c->outcome->slots, c->overflows);
+             " overflows and a plain stretch, up to an age of %" PRId64 " slots.",
+             c->outcome->slots, c->overflows, c->outcome->age);
     return LB_OK;
 }
 
@@ -140,15 +164,15 @@ static lb_status run(const lbi_job *job, void *context) {
     comparison *c = context;
     lbi_setup *setup;
     LBI_ALLOC(job->arena, setup, 1);
-    LBI_ALLOC(job->arena, c->rig, 1);
+    LBI_ALLOC(job->arena, c->bed, 1);
     LBI_TRY(lbi_setup_init(setup, job, c->device));
     LBI_TRY(lbi_find_witness(job, &setup->nominal, &c->witness));
     LBI_TRY(lbi_arrivals_new(&c->record, job->model, 0));
-    setup->has_shadow = true;
-    LBI_TRY(lbi_rig_open(c->rig, setup, job->arena));
-    lbi_rng_seed(&c->rig->rng, job->sim->seed, 1);
+    LBI_TRY(lbi_test_bed_open(c->bed, setup));
+    c->bed->harness.nominal = &setup->nominal;
+    lbi_rng_seed(&c->bed->rng, job->sim->seed, 1);
     lb_status status = compare_all(c);
-    lbi_driver_close(&c->rig->driver);
+    lbi_driver_close(&c->bed->harness.driver);
     if (status != LB_ERR_NO_ANSWER)
         return status;
     return LBI_FAIL(status,
@@ -159,6 +183,7 @@ static lb_status run(const lbi_job *job, void *context) {
 
 lb_status lb_sim_conformance(const lb_sim *sim, const lb_model *model, const lb_device *device,
                              int64_t overflows, lb_conformance **out) {
+    LBI_HOLD_FENV();
     LBI_CLEAR(out);
     LBI_TRY(lbi_check_integer("overflows", overflows, 1, INT64_MAX));
     comparison c = {device, overflows, .outcome = calloc(1, sizeof *c.outcome)};
@@ -190,6 +215,10 @@ const char *lb_conformance_text(const lb_conformance *conformance) {
 
 int64_t lb_conformance_slot_count(const lb_conformance *conformance) {
     return conformance ? conformance->slots : 0;
+}
+
+int64_t lb_conformance_age(const lb_conformance *conformance) {
+    return conformance ? conformance->age : 0;
 }
 
 const lb_arrivals *lb_conformance_arrivals(const lb_conformance *conformance) {

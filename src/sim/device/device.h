@@ -17,8 +17,9 @@ struct lb_device {
     size_t state_size;
     double *tilts;
     size_t tilt_count;
-    uint64_t tag;
-    int64_t patience, warm_up;
+    char *tag_text;
+    uint64_t tag; /* Its hash. */
+    int64_t patience, warm_up, lifetime;
     struct lbi_metering *metering; /* NULL for all but a meter. */
     uint64_t metering_digest;
 };

@@ -14,11 +14,14 @@ static lb_status check_call(const char *name, int32_t code) {
 }
 
 lb_status lbi_driver_open(lbi_driver *d, const lb_device *device, size_t sources,
-                          const lbi_job *job) {
+                          const lbi_poller *poller) {
     *d = (lbi_driver){device, device->offer, device->create ? NULL : device->user,
-                      .sources = sources, .job = job};
+                      .sources = sources, .poller = poller};
     lb_set_last_error("");
-    if (device->create && device->create(device->user, &d->instance) != 0)
+    int32_t code = 0;
+    if (device->create)
+        LBI_CALL_HOST(code = device->create(device->user, &d->instance));
+    if (code)
         return device->metering
                    ? LBI_NO_MEMORY()
                    : LBI_FAIL(LB_ERR_CALLBACK, "the device's create callback failed%s%s",
@@ -32,7 +35,7 @@ void lbi_driver_close(lbi_driver *d) {
         /* The callback may use the library, and must not cover the cause of a failure. */
         char error[LBI_ERROR_LENGTH];
         snprintf(error, sizeof error, "%s", lb_last_error());
-        d->device->destroy(d->device->user, d->instance);
+        LBI_CALL_HOST(d->device->destroy(d->device->user, d->instance));
         lb_set_last_error(error);
     }
     d->is_open = false;
@@ -41,15 +44,21 @@ void lbi_driver_close(lbi_driver *d) {
 lb_status lbi_driver_reset(lbi_driver *d, uint64_t seed) {
     d->lost = d->occupancy = d->unspent = 0;
     lb_set_last_error(""); /* So that any words at a failure are the callback's. */
-    return check_call("reset", d->device->reset(d->instance, seed));
+    int32_t code;
+    LBI_CALL_HOST(code = d->device->reset(d->instance, seed));
+    return check_call("reset", code);
 }
 
 lb_status lbi_driver_save(lbi_driver *d, void *state) {
-    return check_call("save", d->device->save(d->instance, state));
+    int32_t code;
+    LBI_CALL_HOST(code = d->device->save(d->instance, state));
+    return check_call("save", code);
 }
 
 lb_status lbi_driver_restore(lbi_driver *d, const void *state) {
-    return check_call("restore", d->device->restore(d->instance, state));
+    int32_t code;
+    LBI_CALL_HOST(code = d->device->restore(d->instance, state));
+    return check_call("restore", code);
 }
 
 lb_status lbi_driver_reject(const lbi_driver *d, int32_t code) {
@@ -75,9 +84,10 @@ lb_status lbi_driver_poll(lbi_driver *d) {
         d->slots_per_poll *= 2;
     d->last_poll = now;
     d->next_poll = d->slots + d->slots_per_poll;
-    if (d->block)
-        return lbi_block_abandoned(d->block) ? LB_ERR_CANCELLED : LB_OK;
-    return d->job ? lbi_job_poll(d->job) : LB_OK;
+    if (now < d->next_look || !d->poller)
+        return LB_OK;
+    d->next_look = now + POLL_SECONDS;
+    return lbi_poll(d->poller);
 }
 
 static lb_status replay(lbi_driver *d, const lb_arrivals *arrivals, int64_t *lost) {
@@ -95,6 +105,7 @@ static lb_status replay(lbi_driver *d, const lb_arrivals *arrivals, int64_t *los
 
 lb_status lb_device_replay(const lb_device *device, const lb_arrivals *arrivals, int64_t *lost,
                            int64_t *occupancy) {
+    LBI_HOLD_FENV();
     LBI_REQUIRE(device);
     LBI_REQUIRE(arrivals);
     lbi_driver driver;

@@ -4,7 +4,7 @@
 #define LBI_DRIVER_H
 
 #include "sim/device/device.h"
-#include "sim/estimator.h"
+#include "sim/engine/system.h"
 
 typedef struct {
     const lb_device *device;
@@ -12,19 +12,16 @@ typedef struct {
     void *instance;
     bool is_open;
     size_t sources;
-    int64_t lost, occupancy; /* The latest report. */
-    int64_t unspent;         /* Cells offered since the reset and not yet reported lost. */
-    int64_t slots;           /* Since it was opened. */
-    /* Who is asked whether to go on, if anyone: the block, else the job. An abandoned block shows
-     * as LB_ERR_CANCELLED. */
-    lbi_block *block;
-    const lbi_job *job;
+    int64_t lost, occupancy;  /* The latest report. */
+    int64_t unspent;          /* Cells offered since the reset and not yet reported lost. */
+    int64_t slots;            /* Since it was opened. */
+    const lbi_poller *poller; /* May be NULL. */
     int64_t next_poll, slots_per_poll;
-    double last_poll;
+    double last_poll, next_look;
 } lbi_driver;
 
 lb_status lbi_driver_open(lbi_driver *driver, const lb_device *device, size_t sources,
-                          const lbi_job *job);
+                          const lbi_poller *poller);
 
 /* Takes a driver that is all zeros or failed to open, too. */
 void lbi_driver_close(lbi_driver *driver);
@@ -41,7 +38,8 @@ static inline lb_status lbi_driver_offer(lbi_driver *d, const int64_t *cells, in
     d->lost = 0;
     d->occupancy = INT64_MIN;
     d->unspent = d->unspent < INT64_MAX / 2 ? d->unspent + total : d->unspent;
-    int32_t code = d->offer(d->instance, cells, d->sources, &d->lost, &d->occupancy);
+    int32_t code;
+    LBI_CALL_HOST(code = d->offer(d->instance, cells, d->sources, &d->lost, &d->occupancy));
     if (code || (uint64_t)d->lost > (uint64_t)d->unspent || d->occupancy < 0)
         return lbi_driver_reject(d, code);
     d->unspent -= d->lost;

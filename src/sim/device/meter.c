@@ -1,6 +1,7 @@
 /* A reference meter as a device, and the single bucket that is nearest to it. */
 #include "meter/layout.h"
 #include "numeric/random.h"
+#include "queue/bucket.h"
 #include "sim/device/device.h"
 
 #include <stdlib.h>
@@ -130,6 +131,7 @@ static uint64_t digest_of(const struct lbi_metering *g) {
 
 lb_status lb_device_new_meter(lb_device **out, const lb_meter_profile *profile, int64_t cell_bytes,
                               int64_t slot_ticks, lb_meter_loss loss) {
+    LBI_HOLD_FENV();
     LBI_CLEAR(out);
     LBI_REQUIRE(profile);
     if (!is_configured(profile))
@@ -154,6 +156,7 @@ lb_status lb_device_new_meter(lb_device **out, const lb_meter_profile *profile, 
 }
 
 lb_status lb_device_nominal_queue(const lb_device *device, lb_queue **out) {
+    LBI_HOLD_FENV();
     LBI_CLEAR(out);
     LBI_REQUIRE(device);
     const struct lbi_metering *g = device->metering;
@@ -172,6 +175,6 @@ lb_status lb_device_nominal_queue(const lb_device *device, lb_queue **out) {
 
 bool lbi_is_meter_of(const lb_device *device, const lb_queue *queue) {
     const struct lbi_metering *g = device->metering;
-    return g && queue->type == LB_QUEUE_BUCKET && queue->increment == g->increment &&
-           queue->nodes[0].capacities[0] == g->limit && queue->nodes[0].cells == g->leak;
+    return g && lbi_is_bucket(queue) && queue->increment == g->increment &&
+           lbi_bucket_of(queue).limit == g->limit && queue->nodes->rate == (double)g->leak;
 }

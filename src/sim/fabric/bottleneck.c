@@ -3,7 +3,6 @@
 #include "numeric/solve.h"
 
 typedef struct {
-    const lbi_law_set *set;
     const lbi_network *net;
     const lbi_job *job;
     lbi_limit *limits;
@@ -14,14 +13,20 @@ typedef struct {
     lb_status stopped;
 } crossing;
 
+/* The slope of the log moment generating function, up to the limit. */
 static lb_status rate_at(const crossing *c, size_t f, double tilt, double *rate) {
-    double log_mgf;
+    const lbi_inflow *flow = &c->net->flows[f];
+    double step = 1e-4 * lbi_min(tilt, 1), below, above;
     if (tilt >= c->limits[f].tilt) {
         *rate = c->limits[f].rate;
         return LB_OK;
     }
-    LBI_TRY(lbi_flow_rate(c->set, f, tilt, INFINITY, &log_mgf, rate));
-    *rate *= (double)c->net->flows[f].count;
+    LBI_TRY(lbi_source_log_mgf(flow->source, tilt - step, &below));
+    LBI_TRY(lbi_source_log_mgf(flow->source, tilt + step, &above));
+    *rate = tilt == 0         ? flow->source->mean
+            : isfinite(above) ? (above - below) / (2 * step)
+                              : INFINITY;
+    *rate *= (double)flow->count;
     return LB_OK;
 }
 
@@ -44,7 +49,7 @@ static double gather(crossing *c, uint32_t station, lbi_limiting limiting) {
     double peak = 0, rate = net->clocks[net->stations[station].clock].rate, cross = 0;
     c->count = 0;
     for (size_t f = 0; f < net->flow_count; f++) {
-        const lbi_flow *flow = &net->flows[f];
+        const lbi_inflow *flow = &net->flows[f];
         if (c->legs[f] == LBI_NOWHERE ||
             net->buffers[net->legs[c->legs[f]].buffer].station != station)
             continue;
@@ -80,14 +85,13 @@ static lb_status limit_members(crossing *c) {
     return LB_OK;
 }
 
-lb_status lbi_find_limits(const lbi_law_set *set, lbi_limiting limiting, const lbi_job *job,
+lb_status lbi_find_limits(const lbi_network *net, lbi_limiting limiting, const lbi_job *job,
                           lbi_limit *limits) {
-    const lbi_network *net = set->net;
-    crossing c = {.set = set, .net = net, .job = job, .limits = limits};
+    crossing c = {.net = net, .job = job, .limits = limits};
     LBI_ALLOC(job->arena, c.legs, net->flow_count);
     LBI_ALLOC(job->arena, c.members, net->flow_count);
     for (size_t f = 0; f < net->flow_count; f++) {
-        const lbi_flow *flow = &net->flows[f];
+        const lbi_inflow *flow = &net->flows[f];
         c.legs[f] = flow->leg;
         limits[f] = (lbi_limit){INFINITY, (double)flow->count * flow->source->peak};
     }

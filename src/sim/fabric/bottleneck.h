@@ -3,7 +3,7 @@
 #ifndef LBI_BOTTLENECK_H
 #define LBI_BOTTLENECK_H
 
-#include "sim/fabric/laws.h"
+#include "sim/fabric/network.h"
 
 #define LBI_STEEPEST_TILT 40.0
 
@@ -21,7 +21,7 @@ typedef enum {
 } lbi_limiting;
 
 /* Sets one limit for each flow. */
-lb_status lbi_find_limits(const lbi_law_set *set, lbi_limiting limiting, const lbi_job *job,
+lb_status lbi_find_limits(const lbi_network *net, lbi_limiting limiting, const lbi_job *job,
                           lbi_limit *limits);
 
 #endif

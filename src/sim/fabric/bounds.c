@@ -150,7 +150,7 @@ static void add_sources(calculus *c) {
     const lbi_network *net = c->net;
     for (size_t b = 0; b < net->buffer_count; b++)
         c->buffers[b] = (buffer_state){.sources.from = LBI_NOWHERE, .feeder = LBI_NOWHERE};
-    for (const lbi_flow *flow = net->flows; flow < net->flows + net->flow_count; flow++) {
+    for (const lbi_inflow *flow = net->flows; flow < net->flows + net->flow_count; flow++) {
         const lb_source *source = flow->source;
         double count = (double)flow->count;
         envelope traffic = {count * (source->burst + source->peak), count * source->peak};

@@ -12,7 +12,7 @@ typedef struct {
 /* What the hot spot did; whoever reads it clears it. */
 typedef struct {
     double episodes, slots_above, content;
-} lbi_gauge;
+} lbi_cell_gauge;
 
 typedef struct {
     bool in_episode; /* The hot spot has lost a cell since it was last empty. */
@@ -33,7 +33,7 @@ typedef struct {
     uint32_t *rings, *heads;
 
     double *offered, *lost; /* By buffer; whoever reads them clears them. */
-    lbi_gauge gauge;
+    lbi_cell_gauge gauge;
     int64_t work;     /* In steps of some ten nanoseconds. */
     uint32_t crowded; /* A station whose inbox was too small, or LBI_NOWHERE. */
 
@@ -56,7 +56,7 @@ void lbi_cells_step(lbi_cells *cells, const int64_t *emitted);
 
 /* Runs up to `slots` slots with the same emissions, as far as no cell passes from one station to
  * another, and returns how many; maybe 0. */
-int64_t lbi_cells_glide(lbi_cells *cells, const int64_t *emitted, int64_t slots);
+int64_t lbi_cells_skip(lbi_cells *cells, const int64_t *emitted, int64_t slots);
 
 /* As lbi_cells_step(), faster, for a network that is a priority queue. */
 void lbi_cells_step_priority(lbi_cells *cells, const int64_t *emitted);

@@ -14,7 +14,7 @@
 typedef struct {
     const lbi_job *job;
     lbi_network *net;
-    lbi_path *paths;
+    lbi_route *paths;
     uint64_t *classes;    /* By node: those that carry traffic, as bits. */
     uint32_t *station_of; /* By node. */
 } builder;
@@ -60,25 +60,21 @@ static uint32_t leg_for(builder *b, uint32_t node, size_t traffic_class, uint32_
 static void add_flow(builder *b, size_t g) {
     lbi_network *net = b->net;
     const lbi_group *group = &net->model->groups[g];
-    const lbi_path *path = &b->paths[g];
-    lbi_flow flow = {.source = group->source,
-                     .count = group->count,
-                     .most_cells = path->most_cells,
-                     .group = g,
-                     .word = net->words,
-                     .leg = LBI_NOWHERE,
-                     .sender = path->sender,
-                     .role = LBI_CROSS};
+    const lbi_route *path = &b->paths[g];
+    lbi_inflow flow = {.source = group->source,
+                       .count = group->count,
+                       .most_cells = path->most_cells,
+                       .group = g,
+                       .leg = LBI_NOWHERE,
+                       .sender = path->sender,
+                       .role = LBI_CROSS};
     for (size_t hop = path->hops; hop-- > 0;)
         flow.leg = leg_for(b, path->nodes[hop], group->traffic_class, flow.leg);
     flow.buffer = net->legs[flow.leg].buffer;
     if (path->nodes[path->hops - 1] == net->model->hot_node)
         flow.role = group->traffic_class == net->model->hot_class ? LBI_OWN : LBI_ABOVE;
     net->flows[net->flow_count++] = flow;
-    net->words += group->source->phases;
     net->hands_on |= flow.sender != LBI_NOWHERE;
-    if (group->source->phases > net->most_phases)
-        net->most_phases = group->source->phases;
 }
 
 static void size_rings(lbi_network *net) {
@@ -112,7 +108,7 @@ static void size_inboxes(lbi_network *net) {
     size_t most = LEAST_INBOX + SHARED_ROOM / 4 / net->station_count;
     for (lbi_station *s = net->stations; s < net->stations + net->station_count; s++)
         s->inbox_room = s->inbox_room < most ? s->inbox_room : most;
-    for (const lbi_flow *flow = net->flows; flow < net->flows + net->flow_count; flow++)
+    for (const lbi_inflow *flow = net->flows; flow < net->flows + net->flow_count; flow++)
         station_at(net, flow->leg)->inbox_room += flow->sender != LBI_NOWHERE;
     for (lbi_station *s = net->stations; s < net->stations + net->station_count; s++) {
         s->inbox_at = net->inbox_room;

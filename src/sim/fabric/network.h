@@ -24,13 +24,13 @@ typedef enum {
 typedef struct {
     lb_source *source;
     int64_t count;
-    double most_cells;    /* In one slot; may be infinite. */
-    size_t group, word;   /* Its counts per phase start at this word. */
+    double most_cells; /* In one slot; may be infinite. */
+    size_t group;
     uint32_t leg, buffer; /* Where it enters. */
     /* The node, left out, that hands its cells on at the end of the slot; else LBI_NOWHERE. */
     uint32_t sender;
     lbi_role role;
-} lbi_flow;
+} lbi_inflow;
 
 typedef struct {
     int64_t capacity;
@@ -60,13 +60,13 @@ typedef struct {
 
 typedef struct {
     const lb_model *model;
-    lbi_flow *flows;
+    lbi_inflow *flows;
     lbi_leg *legs;
     lbi_buffer *buffers;
     lbi_station *stations;
     lbi_clock *clocks;
     size_t flow_count, leg_count, buffer_count, station_count, clock_count;
-    size_t words, most_phases, ring_cells, inbox_room;
+    size_t ring_cells, inbox_room;
     bool fractional; /* Some rate is not a whole number. */
     bool hands_on;   /* Some flow has a sender. */
     double own_rate; /* Cells a slot that the sources send towards the hot spot. */
@@ -78,11 +78,11 @@ typedef struct {
     size_t hops;
     uint32_t sender;
     double most_cells;
-} lbi_path;
+} lbi_route;
 
 /* Cuts each group's route down to what can affect the hot spot. If `bypass` is set, it also leaves
  * out nodes that only delay their cells. */
-lb_status lbi_trim_routes(const lbi_job *job, bool bypass, lbi_path *paths);
+lb_status lbi_trim_routes(const lbi_job *job, bool bypass, lbi_route *paths);
 
 /* If no cell is ever sent to the hot spot, `own_rate` is 0 and the rest is unset. */
 lb_status lbi_network_build(const lbi_job *job, bool bypass, lbi_network *net);

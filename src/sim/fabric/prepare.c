@@ -1,9 +1,7 @@
 /* Chooses how to answer a question about a fabric or a priority queue. */
 #include "queue/bucket.h"
 #include "sim/answer.h"
-#include "sim/fabric/plan.h"
-
-#define PILOT_SHARE 0.4 /* Of the time that is left. */
+#include "sim/fabric/system.h"
 
 /* A network of one buffer, as a model of its own. */
 typedef struct {
@@ -83,68 +81,37 @@ static lb_status answer_unbounded(const lbi_job *job, const lbi_network *net, bo
     return LB_OK;
 }
 
-static void explain(const lbi_fabric_plan *plan, const char *why_plain, lb_result *draft) {
-    draft->method = plan->stride ? LB_METHOD_TWIST : LB_METHOD_CRUDE;
-    if (plan->stride)
-        lbi_result_explain(draft,
-                           "Twisted paths, under a mixture of %zu tilt%s and split where their "
-                           "weights are large, branch off independent plain chains.",
-                           plan->set.count - 1, plan->set.count == 2 ? "" : "s");
-    else
-        lbi_result_explain(draft, "Plain simulation of independent chains%s.", why_plain);
-    if (plan->net.model->queue->node_count > plan->net.station_count)
-        lbi_result_explain(draft, "Only %zu of the %zu nodes had to be simulated.",
-                           plan->net.station_count, plan->net.model->queue->node_count);
-}
-
-static lb_status plan_run(const lbi_job *job, lbi_fabric_plan *plan, lbi_estimator *estimator) {
-    const lbi_buffer *hot = lbi_hot_buffer(&plan->net);
-    const char *why_plain = ", as no twist was found that makes the event common";
-    plan->top =
-        job->question.measure == LBI_TAIL ? floor(job->question.level) + 1 : (double)hot->capacity;
-    LBI_TRY(lbi_find_warm_up(plan, job, &estimator->draft));
-    double now = lbi_now();
-    if (job->sim->method == LB_METHOD_CRUDE || job->question.measure == LBI_MEAN)
-        why_plain = "";
-    else if (hot->overloaded)
-        why_plain = ", as the hot spot is overloaded and no twist exists";
-    else
-        LBI_TRY(lbi_pilot(plan, job, now + PILOT_SHARE * (job->deadline - now), estimator));
-    lbi_plan_blocks(plan, estimator);
-    explain(plan, why_plain, &estimator->draft);
-    return LB_OK;
-}
-
 static lb_status prepare(const lbi_job *job, bool shortcuts, lbi_estimator *estimator) {
-    lbi_fabric_plan *plan;
+    lbi_fabric_system *fabric;
     LBI_TRY(lbi_require_markov(job->model->groups, job->model->group_count,
                                "the simulation of a fabric or priority queue"));
-    LBI_ALLOC(job->arena, plan, 1);
-    plan->question = job->question;
-    LBI_TRY(lbi_network_build(job, shortcuts, &plan->net));
-    const char *why = why_never(job, &plan->net);
+    LBI_ALLOC(job->arena, fabric, 1);
+    fabric->question = job->question;
+    LBI_TRY(lbi_network_build(job, shortcuts, &fabric->net));
+    const char *why = why_never(job, &fabric->net);
     if (why) {
         lbi_estimator_zero(estimator, why);
         return LB_OK;
     }
-    if (shortcuts && is_lone_buffer(&plan->net))
-        return prepare_lone_buffer(job, &plan->net, estimator);
+    if (shortcuts && is_lone_buffer(&fabric->net))
+        return prepare_lone_buffer(job, &fabric->net, estimator);
     bool unsure;
-    LBI_TRY(lbi_laws_init(&plan->set, &plan->net, job));
-    LBI_TRY(lbi_survey(plan, job, &estimator->draft, &unsure));
+    LBI_TRY(lbi_fabric_system_init(fabric, job));
+    LBI_TRY(lbi_fabric_survey(fabric, job, &estimator->draft, &unsure));
     if (lbi_hot_capacity(job->model) == LB_UNBOUNDED)
-        LBI_TRY(answer_unbounded(job, &plan->net, unsure, estimator));
-    return estimator->draft.kind == LB_KIND_EXACT ? LB_OK : plan_run(job, plan, estimator);
+        LBI_TRY(answer_unbounded(job, &fabric->net, unsure, estimator));
+    if (estimator->draft.kind == LB_KIND_EXACT)
+        return LB_OK;
+    LBI_TRY(lbi_prepare_system(job, &fabric->system, estimator));
+    if (job->model->queue->node_count > fabric->net.station_count)
+        lbi_result_explain(&estimator->draft, "Only %zu of the %zu nodes had to be simulated.",
+                           fabric->net.station_count, job->model->queue->node_count);
+    return LB_OK;
 }
 
 lb_status lbi_prepare_fabric(const lbi_job *job, void *context, lbi_estimator *estimator) {
     (void)context;
-    /* A tilt that does not exist is no failure of the call, so its text must not stay. */
-    char earlier[LBI_ERROR_LENGTH];
-    snprintf(earlier, sizeof earlier, "%s", lb_last_error());
-    LBI_TRY(prepare(job, true, estimator));
-    lb_set_last_error(earlier);
-    return LB_OK;
+    return prepare(job, true, estimator);
 }
 
 lb_status lbi_prepare_whole_fabric(const lbi_job *job, void *context, lbi_estimator *estimator) {

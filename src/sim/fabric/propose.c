@@ -1,45 +1,42 @@
-/* The laws that a pilot chooses among. None needs to be right: the weights allow for any mixture.
- */
-#include "sim/fabric/bottleneck.h"
+#include "sim/fabric/propose.h"
 
 #include "numeric/solve.h"
+#include "sim/fabric/bottleneck.h"
 
-/* Flows that a way to overflow treats alike. */
+/* Flows that a way to overflow treats alike: bound for the hot spot, with no loss on the way or
+ * with some; bound for a higher class there; and the rest. */
 typedef enum { DIRECT, CLIPPED, HIGHER, CROSSING, KINDS } kind;
 
-/* A way to overflow. A flow is tilted by the hot spot's tilt times its kind's worth and the share
- * of its cells that get through, up to its limit. */
+/* A flow is tilted by the hot spot's tilt times its kind's worth and the share of its cells that
+ * get through, up to its limit. */
 typedef struct {
     lbi_limiting limiting;
     double worths[KINDS]; /* Below 0, cross traffic falls silent where it is in the way. */
-    double overshoot;     /* A small buffer keeps its node busy only if the limit is passed. */
 } way;
 
-static const way ways[] = {
-    {LBI_SPARE_RATE, {1, 1, 1, 0}, 0},   {LBI_FULL_RATE, {1, 1, 1, 0}, 0},
-    {LBI_UNLIMITED, {1, 1, 1, 0}, 0},    {LBI_FULL_RATE, {1, 1, 1, -1}, 0},
-    {LBI_FULL_RATE, {1, 1, 1, -0.4}, 0}, {LBI_FULL_RATE, {1, 1, 1, -0.7}, 0.3},
-    {LBI_FULL_RATE, {1, 1, 1, 0}, 0.3},  {LBI_FULL_RATE, {1, 0.7, 1, 0}, 0},
-    {LBI_FULL_RATE, {1, 0.4, 1, 0}, 0},  {LBI_FULL_RATE, {1, 0, 1, 0}, 0},
-    {LBI_FULL_RATE, {1, 1, 0.7, 0}, 0},  {LBI_FULL_RATE, {1, 1, 0.35, 0}, 0},
-    {LBI_FULL_RATE, {1, 1, 0, 0}, 0},    {LBI_UNLIMITED, {1, 1, 1, 0.5}, 0},
-    {LBI_UNLIMITED, {1, 1, 1, 1}, 0},    {LBI_UNLIMITED, {0.5, 0.5, 0.5, 1}, 0},
+static const way known_ways[] = {
+    {LBI_SPARE_RATE, {1, 1, 1, 0}}, /* All surge, as far as the cross traffic leaves room; */
+    {LBI_FULL_RATE, {1, 1, 1, 0}},  /* or they crowd it out; */
+    {LBI_FULL_RATE, {1, 1, 1, -1}}, /* or it happens to be silent; */
+    {LBI_UNLIMITED, {1, 1, 1, 0}},  /* or they are done before any node on the way matters. */
+    {LBI_FULL_RATE, {1, 0, 1, 0}},  /* Flows that would lose their surge on the way stay calm. */
+    {LBI_FULL_RATE, {1, 1, 0, 0}},  /* The higher classes do. */
+    {LBI_UNLIMITED, {1, 1, 1, 1}},  /* Cross traffic dams cells up, and they leave in a bunch. */
 };
 
 typedef struct {
-    lbi_law_set *set;
+    const lbi_network *net;
     const lbi_job *job;
     double top;
     lbi_limit *limits[LBI_SPARE_RATE + 1];
     double *passed, *tilts; /* By flow. */
     kind *kinds;
     way way;
-    double longest_memory; /* As in lbi_fabric_law. */
     lb_status stopped;
 } proposer;
 
 static lb_status start(proposer *p) {
-    const lbi_network *net = p->set->net;
+    const lbi_network *net = p->net;
     LBI_ALLOC(p->job->arena, p->passed, net->flow_count);
     LBI_ALLOC(p->job->arena, p->tilts, net->flow_count);
     LBI_ALLOC(p->job->arena, p->kinds, net->flow_count);
@@ -65,15 +62,15 @@ static double worth_of(const proposer *p, size_t f) {
 /* The effective bandwidth of what reaches the hot node, over its rate, less 1. */
 static lb_status excess_bandwidth(void *context, double tilt, double *value) {
     proposer *p = context;
-    const lbi_network *net = p->set->net;
+    const lbi_network *net = p->net;
     double total = 0;
     for (size_t f = 0; f < net->flow_count; f++) {
-        const lbi_flow *flow = &net->flows[f];
+        const lbi_inflow *flow = &net->flows[f];
         const lbi_limit *limit = &p->limits[p->way.limiting][f];
         if (flow->role == LBI_CROSS)
             continue;
         double wanted = tilt * worth_of(p, f), own = lbi_min(wanted, limit->tilt), log_mgf;
-        LBI_TRY(lbi_flow_log_mgf(p->set, f, own, p->longest_memory, &log_mgf));
+        LBI_TRY(lbi_source_log_mgf(flow->source, own, &log_mgf));
         LBI_TRY(p->stopped = lbi_job_poll(p->job));
         total += (double)flow->count * log_mgf + (wanted > own ? limit->rate * (wanted - own) : 0);
         /* A flow that is tilted less still brings its mean. */
@@ -97,108 +94,24 @@ static lb_status solve(proposer *p, double *tilt) {
     return status == LB_ERR_NO_MEMORY ? status : p->stopped;
 }
 
-static lb_status add(const proposer *p, double share) {
-    const lbi_network *net = p->set->net;
-    double service = lbi_clock_of(net, lbi_hot_buffer(net))->rate;
-    double most_rate = 4 * (p->top + service + p->set->laws->rate);
-    lbi_fabric_law law = {.tilts = p->tilts, .longest_memory = p->longest_memory, .share = share};
-    return lbi_laws_add(p->set, law, most_rate, p->job);
-}
-
-static lb_status add_at(proposer *p, double tilt, double share) {
-    tilt = lbi_min(tilt, LBI_STEEPEST_TILT);
-    for (size_t f = 0; f < p->set->net->flow_count; f++) {
-        double worth = worth_of(p, f), limit = p->limits[p->way.limiting][f].tilt;
-        double most = limit * (1 + p->way.overshoot);
-        p->tilts[f] = worth < 0 ? worth * lbi_max(0, tilt - limit) : lbi_min(worth * tilt, most);
-    }
-    return add(p, share);
-}
-
-/* With many sources or a small buffer, a short steep climb is likelier than a long one. */
-static lb_status add_steeper(proposer *p, double tilt) {
-    static const double scales[] = {0.65, 1.4, 2, 3, 4.5};
-    static const double nats[] = {2.5, 6, 15};
-    for (int unlimited = 0; unlimited < 2; unlimited++) {
-        p->way = ways[1 + unlimited];
-        for (size_t i = 0; i < sizeof scales / sizeof *scales; i++)
-            LBI_TRY(add_at(p, scales[i] * tilt, 1));
-    }
-    for (size_t i = 0; i < sizeof nats / sizeof *nats; i++)
-        if (nats[i] / p->top > 6 * tilt)
-            LBI_TRY(add_at(p, nats[i] / p->top, 1));
-    return LB_OK;
-}
-
-/* A long burst sets the decay rate even if it is far too rare to matter, so these laws leave the
- * slow sources to change phase plainly. */
-static lb_status add_quicker(proposer *p, double tilt) {
-    for (int round = 0; round < 3; round++) {
-        double memory = 0, steeper = -1;
-        for (size_t f = 0; f < p->set->net->flow_count; f++)
-            if (p->kinds[f] != CROSSING && p->set->memories[f] <= p->longest_memory)
-                memory = lbi_max(memory, p->set->memories[f]);
-        if (memory < 4)
-            break;
-        p->longest_memory = memory / 4;
-        /* The limits are those of long bursts, and may hold the quick flows to the same tilt. */
-        for (int unlimited = 0; unlimited < 2 && steeper < 1.3 * tilt; unlimited++) {
-            p->way = ways[1 + unlimited];
-            LBI_TRY(solve(p, &steeper));
-        }
-        if (steeper < 1.3 * tilt || steeper <= 0)
-            continue;
-        size_t before = p->set->count;
-        LBI_TRY(add_at(p, tilt = steeper, 2));
-        /* A law that changes little is not quick, and the density would take long to forget it. */
-        if (p->set->laws[p->set->count - 1].divergence < p->set->laws[1].divergence)
-            p->set->count = before;
-        else
-            LBI_TRY(add_at(p, tilt / 2, 1));
-    }
-    return LB_OK;
-}
-
-lb_status lbi_propose_laws(lbi_law_set *set, double top, const lbi_job *job, double *slope) {
-    proposer p = {.set = set, .job = job, .top = top, .longest_memory = INFINITY};
+lb_status lbi_fabric_propose(const lbi_network *net, lbi_ways *ways) {
+    proposer p = {.net = net, .job = ways->job, .top = ways->system->top};
     LBI_TRY(start(&p));
     for (int limiting = 0; limiting <= LBI_SPARE_RATE; limiting++) {
-        LBI_ALLOC(job->arena, p.limits[limiting], set->net->flow_count);
-        LBI_TRY(lbi_find_limits(set, (lbi_limiting)limiting, job, p.limits[limiting]));
+        LBI_ALLOC(p.job->arena, p.limits[limiting], net->flow_count);
+        LBI_TRY(lbi_find_limits(net, (lbi_limiting)limiting, p.job, p.limits[limiting]));
     }
-    double first = 0;
-
-    for (size_t i = 0; i < sizeof ways / sizeof *ways; i++) {
+    for (size_t i = 0; i < sizeof known_ways / sizeof *known_ways; i++) {
         double tilt;
-        p.way = ways[i];
+        p.way = known_ways[i];
         LBI_TRY(solve(&p, &tilt));
-
-        first = first > 0 ? first : tilt;
-        /* Jitter alone may fill a small buffer, though no tilt can keep it growing. */
-        if (tilt > 0 || p.way.worths[CROSSING] > 0)
-            LBI_TRY(add_at(&p, tilt > 0 ? tilt : 4 / top, set->count == 1 ? 6 : 1));
-    }
-    *slope = first > 0 ? first : 4 / top;
-    LBI_TRY(add_steeper(&p, *slope));
-    LBI_TRY(add_quicker(&p, first));
-    lbi_laws_prune(set, LBI_MOST_LAWS, 0);
-    return LB_OK;
-}
-
-lb_status lbi_vary_laws(lbi_law_set *set, double top, double step, const lbi_job *job) {
-    proposer p = {.set = set, .job = job, .top = top};
-    const lbi_fabric_law *best = &set->laws[1];
-    p.longest_memory = best->longest_memory;
-    LBI_TRY(start(&p));
-    for (int varied = 0; varied <= KINDS; varied++)
-        for (int up = 0; up < 2; up++) {
-            for (size_t f = 0; f < set->net->flow_count; f++) {
-                bool moves = varied == KINDS || (int)p.kinds[f] == varied;
-                double tilt = best->tilts[f] * (!moves ? 1 : up ? step : 1 / step);
-                p.tilts[f] = lbi_min(tilt, LBI_STEEPEST_TILT);
-            }
-            LBI_TRY(add(&p, 0.08));
+        tilt = tilt > 0 ? tilt : lbi_jitter_tilt(ways->system);
+        for (size_t f = 0; f < net->flow_count; f++) {
+            double worth = worth_of(&p, f), limit = p.limits[p.way.limiting][f].tilt;
+            p.tilts[f] =
+                worth < 0 ? worth * lbi_max(0, tilt - limit) : lbi_min(worth * tilt, limit);
         }
-    lbi_laws_prune(set, LBI_MOST_LAWS, 0);
+        LBI_TRY(lbi_ways_add(ways, p.tilts));
+    }
     return LB_OK;
 }

@@ -145,6 +145,7 @@ static lb_status check(const lb_sim *sim, const lb_model *model) {
 }
 
 lb_status lb_sim_rank(const lb_sim *sim, const lb_model *model, lb_ranking **out) {
+    LBI_HOLD_FENV();
     LBI_CLEAR(out);
     LBI_TRY(check(sim, model));
     lb_ranking *ranking = calloc(1, sizeof *ranking);

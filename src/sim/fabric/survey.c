@@ -1,11 +1,11 @@
 /* A plain run that finds what the buffers shed, and which are overloaded. */
-#include "sim/fabric/walker.h"
+#include "sim/engine/pilot.h"
+#include "sim/fabric/system.h"
 
 #include <string.h>
 
 #define BATCHES 16
 #define STRETCH_WORK 8000
-#define LONGEST_STRETCH (INT64_C(1) << 44)
 #define SIGNIFICANT 4.0 /* Standard errors. */
 #define LONGEST_BACKLOG 4096
 
@@ -14,36 +14,24 @@ typedef struct {
 } sums;
 
 typedef struct {
-    lbi_fabric_plan *plan;
+    lbi_network *net;
+    lbi_path *path;
     sums *buffers;
     double own_cells;
     int64_t batch; /* Slots. */
     int batches;
 } survey;
 
-static void restart(lbi_walker *w) {
-    lbi_walker_draw(w);
-    lbi_cells_reset(&w->cells);
-}
-
-static void time_the_slots(lbi_walker *w, lbi_fabric_plan *plan) {
-    restart(w);
-    for (plan->stretch = 16;; plan->stretch *= 2) {
-        int64_t before = w->cells.work;
-        lbi_walker_run(w, 0, plan->stretch);
-        int64_t work = w->cells.work - before;
-        if (work > STRETCH_WORK / 2 || plan->stretch == LONGEST_STRETCH || w->halted)
-            break;
-    }
-    plan->work_per_slot = (double)w->cells.work / w->slots;
-}
-
-static void add_batch(survey *s, const lbi_walker *w) {
-    const lbi_network *net = &s->plan->net;
+static void add_batch(survey *s, const lbi_cells *cells) {
+    const lbi_network *net = s->net;
     double above = 0;
     for (uint32_t b = 0; b < net->buffer_count; b++) {
         const lbi_buffer *buffer = &net->buffers[b];
-        double offered = w->cells.offered[b], lost = w->cells.lost[b];
+        double offered = cells->offered[b], lost = cells->lost[b];
+        if (b + 1 == net->buffer_count) {
+            offered = s->path->reading.bases[1];
+            lost = 0;
+        }
         above = b == net->stations[buffer->station].first ? 0 : above;
         double load = (above + offered) / (lbi_clock_of(net, buffer)->rate * (double)s->batch);
         above += offered - lost;
@@ -51,29 +39,32 @@ static void add_batch(survey *s, const lbi_walker *w) {
         *own = (sums){own->offered + offered, own->lost + lost, own->load + load,
                       own->load_squared + load * load};
     }
-    s->own_cells += lbi_walker_own_cells(w);
+    for (size_t f = 0; f < net->flow_count; f++)
+        if (net->flows[f].role == LBI_OWN)
+            s->own_cells += s->path->statistics[s->path->plan->system->traffic->flows[f].load];
     s->batches++;
 }
 
 /* Each batch starts afresh, so that a slow source cannot mislead them all. */
-static void run_batches(survey *s, lbi_walker *w) {
-    size_t buffers = s->plan->net.buffer_count;
+static void run_batches(survey *s) {
+    lbi_cells *cells = s->path->instance;
+    const lbi_mixed_law *plain = s->path->plan->laws;
+    size_t buffers = s->net->buffer_count;
     memset(s->buffers, 0, buffers * sizeof *s->buffers);
     s->own_cells = s->batches = 0;
     while (s->batches < BATCHES) {
-        restart(w);
-        lbi_walker_run(w, 0, s->batch / 2);
-        lbi_walker_clear(w);
-        memset(w->cells.offered, 0, buffers * sizeof *w->cells.offered);
-        memset(w->cells.lost, 0, buffers * sizeof *w->cells.lost);
-        lbi_walker_run(w, 0, s->batch);
-        add_batch(s, w);
+        lbi_path_start(s->path);
+        lbi_path_run(s->path, plain, s->batch / 2);
+        memset(cells->offered, 0, buffers * sizeof *cells->offered);
+        memset(cells->lost, 0, buffers * sizeof *cells->lost);
+        lbi_path_stride(s->path, plain, s->batch);
+        add_batch(s, cells);
     }
 }
 
 /* Above 0 if the buffer is overloaded, below if it is not, and 0 if that is too close to tell. */
 static int verdict(const survey *s, size_t b) {
-    const lbi_buffer *buffer = &s->plan->net.buffers[b];
+    const lbi_buffer *buffer = &s->net->buffers[b];
     if (!lbi_saturates(buffer->load) || isfinite(buffer->most_held))
         return -1;
     if (buffer->load_is_exact)
@@ -88,7 +79,7 @@ static int verdict(const survey *s, size_t b) {
 
 /* Returns whether every buffer whose state matters has been settled. */
 static bool judge(const survey *s) {
-    const lbi_network *net = &s->plan->net;
+    const lbi_network *net = s->net;
     bool settled = true;
     for (size_t b = 0; b < net->buffer_count; b++) {
         lbi_buffer *buffer = &net->buffers[b];
@@ -100,18 +91,22 @@ static bool judge(const survey *s) {
     return settled;
 }
 
-static lb_status explore(lbi_walker *w, void *context) {
-    survey *s = context;
+static lb_status explore(survey *s, const lbi_system *system, const lbi_job *job,
+                         lbi_arena *arena) {
+    lbi_plan *plan;
+    LBI_ALLOC(arena, plan, 1);
+    *plan = (lbi_plan){.system = system, .laws = {{.sampler = system->traffic->plain}}};
+    LBI_TRY(lbi_path_open(plan, job, arena, &s->path));
     judge(s);
-    time_the_slots(w, s->plan);
-    s->batch = s->plan->stretch > 256 ? s->plan->stretch : 256;
-    for (int round = 0; round < 4 && !w->halted; round++) {
+    s->batch = lbi_ticks(system, lbi_max(256, STRETCH_WORK / lbi_time_trunk(s->path)));
+    for (int round = 0; round < 4 && s->path->status == LB_OK; round++) {
         s->batch *= round ? 3 : 1;
-        run_batches(s, w);
+        run_batches(s);
         if (judge(s))
             break;
     }
-    return LB_OK;
+    lbi_path_close(s->path);
+    return s->path->status;
 }
 
 /* An overloaded buffer whose cells go different ways would keep them all, and in order. */
@@ -132,12 +127,12 @@ static void shorten_backlogs(lbi_network *net, lb_result *draft) {
     }
 }
 
-/* Returns whether a buffer on the way to the hot node was seen to shed. */
-static bool find_shedding(const survey *s) {
-    lbi_fabric_plan *plan = s->plan;
-    const lbi_network *net = &plan->net;
+/* Returns whether a buffer on the way to the hot node was seen to shed, and sets whether one may
+ * shed the hot spot's own cells. */
+static bool find_shedding(const survey *s, bool *may_shed) {
+    const lbi_network *net = s->net;
     bool seen = false;
-    for (const lbi_flow *flow = net->flows; flow < net->flows + net->flow_count; flow++)
+    for (const lbi_inflow *flow = net->flows; flow < net->flows + net->flow_count; flow++)
         for (uint32_t leg = flow->leg; leg != LBI_NOWHERE; leg = net->legs[leg].next) {
             lbi_buffer *buffer = &net->buffers[net->legs[leg].buffer];
             const sums *own = &s->buffers[net->legs[leg].buffer];
@@ -145,25 +140,31 @@ static bool find_shedding(const survey *s) {
                 continue;
             buffer->passed = own->lost > 0 ? 1 - own->lost / own->offered : 1;
             seen |= own->lost > 0 || buffer->overloaded;
-            plan->sheds |=
+            *may_shed |=
                 flow->role == LBI_OWN &&
                 (lbi_may_lose(buffer) || (lbi_saturates(buffer->load) && isinf(buffer->most_held)));
         }
     return seen;
 }
 
-lb_status lbi_survey(lbi_fabric_plan *plan, const lbi_job *job, lb_result *draft, bool *unsure) {
-    survey s = {.plan = plan};
-    size_t hot = plan->net.buffer_count - 1;
-    LBI_ALLOC(job->arena, s.buffers, plan->net.buffer_count);
-    LBI_TRY(lbi_with_walker(plan, job, 0, explore, &s));
+lb_status lbi_fabric_survey(lbi_fabric_system *fabric, const lbi_job *job, lb_result *draft,
+                            bool *unsure) {
+    survey s = {.net = &fabric->net};
+    size_t hot = s.net->buffer_count - 1;
+    bool may_shed = false;
+    lbi_arena arena = {0};
+    LBI_ALLOC(job->arena, s.buffers, s.net->buffer_count);
+    lb_status status = explore(&s, &fabric->system, job, &arena);
+    lbi_arena_free(&arena);
+    LBI_TRY(status);
     *unsure = verdict(&s, hot) == 0;
-    plan->reached = 1;
-    if (find_shedding(&s)) {
-        if (plan->sheds && s.own_cells > 0)
-            plan->reached = lbi_min(1, s.buffers[hot].offered / s.own_cells);
-        draft->details[LB_DETAIL_OFFERED_RATE] = plan->reached * plan->net.own_rate;
-    }
-    shorten_backlogs(&plan->net, draft);
+    if (find_shedding(&s, &may_shed) && may_shed && s.own_cells > 0)
+        draft->details[LB_DETAIL_OFFERED_RATE] =
+            s.net->own_rate * lbi_min(1, s.buffers[hot].offered / s.own_cells);
+    if (may_shed && job->question.measure == LBI_LOSS)
+        fabric->system.base_rates[0] = 0;
+    if (lbi_hot_buffer(s.net)->overloaded)
+        fabric->system.why_plain = "as the hot spot is overloaded and no twist exists";
+    shorten_backlogs(s.net, draft);
     return LB_OK;
 }

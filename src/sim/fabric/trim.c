@@ -15,7 +15,7 @@ static double most_in_a_slot(const lbi_group *group) {
 }
 
 /* A cell matters up to the last node at which its class does, and so at every node before that. */
-static bool spread(const lb_model *model, lbi_path *paths, uint8_t *classes) {
+static bool spread(const lb_model *model, lbi_route *paths, uint8_t *classes) {
     bool changed = false;
     for (size_t g = 0; g < model->group_count; g++) {
         const lbi_group *group = &model->groups[g];
@@ -36,7 +36,7 @@ typedef struct {
     bool fed_by_node, feeds_other;
 } node_use;
 
-static void count_uses(const lb_model *model, const lbi_path *paths, node_use *uses) {
+static void count_uses(const lb_model *model, const lbi_route *paths, node_use *uses) {
     memset(uses, 0, model->queue->node_count * sizeof *uses);
     for (size_t g = 0; g < model->group_count; g++)
         for (size_t hop = 0; hop < paths[g].hops; hop++) {
@@ -54,10 +54,10 @@ static void count_uses(const lb_model *model, const lbi_path *paths, node_use *u
 /* Two kinds of node that sources alone feed are never seen to queue: a link of rate 1 with one cell
  * a slot, and a node that clears each slot's cells before the hot spot next serves. Leaving them
  * out shifts a source by whole slots at most, which does not change its stationary law. */
-static bool bypass_first_hops(const lb_model *model, lbi_path *paths, node_use *uses) {
+static bool bypass_first_hops(const lb_model *model, lbi_route *paths, node_use *uses) {
     bool changed = false;
     count_uses(model, paths, uses);
-    for (lbi_path *path = paths; path < paths + model->group_count; path++) {
+    for (lbi_route *path = paths; path < paths + model->group_count; path++) {
         if (!path->hops || *path->nodes == model->hot_node || uses[*path->nodes].fed_by_node)
             continue;
         const lbi_node *node = &model->queue->nodes[*path->nodes];
@@ -76,14 +76,14 @@ static bool bypass_first_hops(const lb_model *model, lbi_path *paths, node_use *
     return changed;
 }
 
-lb_status lbi_trim_routes(const lbi_job *job, bool bypass, lbi_path *paths) {
+lb_status lbi_trim_routes(const lbi_job *job, bool bypass, lbi_route *paths) {
     static const uint32_t only_node = 0;
     const lb_model *model = job->model;
     for (size_t g = 0; g < model->group_count; g++) {
         const lbi_group *group = &model->groups[g];
         bool matters = !group->hops && group->source->mean > 0 && lbi_group_competes(model, group);
-        paths[g] = (lbi_path){group->hops ? group->route : &only_node, matters, LBI_NOWHERE,
-                              most_in_a_slot(group)};
+        paths[g] = (lbi_route){group->hops ? group->route : &only_node, matters, LBI_NOWHERE,
+                               most_in_a_slot(group)};
         LBI_TRY(lbi_job_poll(job));
     }
     uint8_t *classes; /* How many of each node's classes matter. */

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #define CUT 1e-18
-#define MOST_WORK 4e6 /* For the outlooks of all sources. */
+#define MOST_WORK 4e6 /* For the futures of all sources. */
 
 static double log_factorial(int64_t count) {
     double n = (double)count, product = 1;
@@ -30,8 +30,8 @@ static void weigh_moves(lbi_guide *g, double tilt) {
 static void look_ahead(lbi_guide *g) {
     const lbi_kernel *k = &g->kernel;
     for (size_t phase = 0; phase < k->phases; phase++)
-        g->outlooks[phase] = 1;
-    for (double *row = g->outlooks + k->phases; row < g->outlooks + g->rows * k->phases;
+        g->futures[phase] = 1;
+    for (double *row = g->futures + k->phases; row < g->futures + g->rows * k->phases;
          row += k->phases) {
         double largest = 0;
         for (size_t m = 0; m < k->count; m++) {
@@ -53,7 +53,7 @@ lb_status lbi_guide_init(lbi_guide *g, const lbi_job *job, const lbi_group *grou
                                   MOST_WORK / (double)moves / (double)job->model->group_count);
     LBI_ALLOC(job->arena, g->log_plain, 2 * moves);
     LBI_ALLOC(job->arena, g->rests, moves + phases + 1);
-    LBI_ALLOC(job->arena, g->outlooks, g->rows * phases);
+    LBI_ALLOC(job->arena, g->futures, g->rows * phases);
     LBI_ALLOC(job->arena, g->counts, 2 * phases);
     g->weights = g->log_plain + moves;
     g->next = g->counts + phases;
@@ -62,9 +62,9 @@ lb_status lbi_guide_init(lbi_guide *g, const lbi_job *job, const lbi_group *grou
     return lbi_job_poll(job);
 }
 
-static const double *outlook(const lbi_guide *g, int64_t slots_to_go) {
+static const double *future(const lbi_guide *g, int64_t slots_to_go) {
     size_t row = (uint64_t)slots_to_go < g->rows ? (size_t)slots_to_go : g->rows - 1;
-    return g->outlooks + row * g->kernel.phases;
+    return g->futures + row * g->kernel.phases;
 }
 
 /* The share of `count` that goes to an outcome, given the weights from it on and after it. */
@@ -73,7 +73,7 @@ static int64_t draw_share(lbi_rng *rng, int64_t count, const double *rests) {
 }
 
 void lbi_guide_start(lbi_guide *g, int64_t slots_to_go, lbi_rng *rng) {
-    const double *ahead = outlook(g, slots_to_go), *stationary = g->group->source->stationary;
+    const double *ahead = future(g, slots_to_go), *stationary = g->group->source->stationary;
     size_t phases = g->kernel.phases;
     g->rests[phases] = 0;
     for (size_t phase = phases; phase--;)
@@ -114,7 +114,7 @@ static int64_t leave_phase(lbi_guide *g, size_t phase, const double *ahead, lbi_
 }
 
 int64_t lbi_guide_step(lbi_guide *g, int64_t slots_to_go, lbi_rng *rng, double *log_probability) {
-    const double *ahead = outlook(g, slots_to_go);
+    const double *ahead = future(g, slots_to_go);
     size_t phases = g->kernel.phases;
     int64_t cells = 0;
     memset(g->next, 0, phases * sizeof *g->next);

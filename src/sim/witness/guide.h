@@ -14,7 +14,7 @@ typedef struct {
     double *weights;   /* By move: D(tilt), in any scale. */
     /* Row n: E[e^(tilt x the cells of n slots) | phase], in a scale of its own. The last row also
      * serves for longer windows. */
-    double *outlooks;
+    double *futures;
     size_t rows;
     int64_t *counts, *next; /* By phase. */
     double *rests;          /* Scratch. */

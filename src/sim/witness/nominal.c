@@ -2,39 +2,36 @@
 
 #include "twist/decay.h"
 
-static lbi_bucket rule_of(const lb_model *model) {
-    if (model->queue->type != LB_QUEUE_PRIORITY)
-        return lbi_bucket_of(model->queue);
-    int64_t capacity = lbi_hot_capacity(model), service = lbi_hot_node(model)->cells;
-    int64_t limit = capacity == LB_UNBOUNDED ? LBI_ENDLESS : capacity - 1;
-    return (lbi_bucket){limit, 1, model->hot_class == 0 && capacity < service ? capacity : service};
-}
-
 lb_status lbi_nominal_init(lbi_nominal *n, const lbi_job *job, const char *user) {
     const lb_model *model = job->model;
-    lb_queue_type type = model->queue->type;
-    if (type != LB_QUEUE_BUFFER && type != LB_QUEUE_BUCKET && type != LB_QUEUE_PRIORITY)
+    if (!lbi_is_slotted_server(model->queue))
         return LBI_FAIL(LB_ERR_UNSUPPORTED,
                         "the queue is a %s; %s needs a buffer, a bucket or a priority queue",
-                        lb_queue_type_name(type), user);
+                        lbi_queue_name(model->queue), user);
     LBI_TRY(lbi_require_markov(model->groups, model->group_count, user));
     lbi_group *competing;
     LBI_ALLOC(job->arena, competing, model->group_count);
-    lbi_bucket rule = rule_of(model);
+    const lbi_node *node = lbi_hot_node(model);
+    lbi_bucket rule = lbi_hot_bucket(model);
+    /* A ratio's passage counts in parts of a cell, so that it drains evenly. */
+    int64_t top = node->slots > 1 ? rule.limit - node->cells / node->slots : lbi_bucket_top(rule);
+    int64_t parts = rule.limit < LBI_ENDLESS / node->slots ? node->slots : 1;
     *n = (lbi_nominal){.model = model,
                        .rule = rule,
-                       .has_classes = type == LB_QUEUE_PRIORITY,
-                       .passage = {competing, 0, LBI_FORWARD, rule.increment, rule.drain, 0,
-                                   &n->barrier, .barrier_count = 1},
-                       .barrier = lbi_bucket_top(rule) < 0 ? 1 : lbi_bucket_top(rule) + 1};
+                       .has_classes = model->queue->ops->has_priorities || node->slots > 1,
+                       .passage = {competing, 0, LBI_FORWARD, rule.increment * node->slots,
+                                   rule.drain, 0, &n->barrier, .barrier_count = 1},
+                       .top = top,
+                       .barrier = top < 0 ? 1 : (top + 1) * parts};
+    double increment = (double)n->passage.increment;
     double work = 0;
     for (const lbi_group *g = model->groups; g < model->groups + model->group_count; g++)
         if (lbi_group_competes(model, g)) {
             competing[n->passage.group_count++] = *g;
-            work += (double)g->count * g->source->mean * (double)rule.increment;
+            work += (double)g->count * g->source->mean * increment;
         }
     n->is_overloaded = lbi_saturates(work / (double)rule.drain);
-    lb_status status = lbi_decay_rate(competing, n->passage.group_count, (double)rule.increment,
+    lb_status status = lbi_decay_rate(competing, n->passage.group_count, increment,
                                       (double)rule.drain, &n->passage.decay);
     return status == LB_ERR_NO_ANSWER ? LB_OK : status;
 }
@@ -48,10 +45,10 @@ lb_status lbi_nominal_check_can_lose(const lbi_nominal *n) {
                         "no loss is possible, as no cell is sent to class %zu; add a source",
                         n->model->hot_class);
     bool never = false;
-    if (lbi_bucket_top(n->rule) >= 0)
+    if (n->top >= 0 && lbi_hot_node(n->model)->slots == 1)
         LBI_TRY(lbi_never_exceeds(n->passage.groups, n->passage.group_count,
-                                  (double)n->rule.increment, (double)n->rule.drain,
-                                  (double)lbi_bucket_top(n->rule), &never));
+                                  (double)n->rule.increment, (double)n->rule.drain, (double)n->top,
+                                  &never));
     if (!never)
         return LB_OK;
     return LBI_FAIL(LB_ERR_NO_ANSWER,
@@ -75,14 +72,11 @@ int64_t lbi_nominal_step_classes(const lbi_nominal *n, const int64_t *cells, lbi
     for (size_t i = 0; i < model->group_count; i++)
         if (model->groups[i].traffic_class <= hot)
             offered[model->groups[i].traffic_class] += cells[i];
-    lbi_priority_step(lbi_hot_node(model), hot + 1, offered, content->classes, lost);
+    const lbi_node *node = lbi_hot_node(model);
+    lbi_priority_slot(node->capacities, hot + 1, lbi_next_service(node, &content->credit), offered,
+                      content->classes, lost);
     content->occupancy = 0;
     for (size_t c = 0; c <= hot; c++)
         content->occupancy += content->classes[c];
     return lost[hot];
-}
-
-void lbi_nominal_fill(const lbi_nominal *n, lbi_content *content) {
-    lbi_nominal_empty(n, content);
-    content->occupancy = content->classes[n->model->hot_class] = n->barrier - 1;
 }

@@ -9,15 +9,17 @@
 typedef struct {
     const lb_model *model;
     lbi_bucket rule;     /* Of the hot spot, were it alone. */
-    bool has_classes;    /* Whether the rule is not all. */
+    bool has_classes;    /* Or a service that is a ratio: the rule is not all. */
     bool is_overloaded;  /* By the classes down to the hot spot's. */
     lbi_passage passage; /* Of those classes, to overflow. Its decay is 0 if there is none. */
     int64_t barrier;
+    int64_t top; /* The most that it holds after a slot. */
 } lbi_nominal;
 
 /* Starts as {0}. */
 typedef struct {
     int64_t occupancy; /* Of the classes down to the hot spot's. */
+    int64_t credit;    /* Of a service that is a ratio: see lbi_next_service(). */
     int64_t classes[LB_MAX_CLASSES];
 } lbi_content;
 
@@ -44,14 +46,5 @@ static inline int64_t lbi_nominal_step(const lbi_nominal *nominal, const int64_t
     return nominal->has_classes ? lbi_nominal_step_classes(nominal, cells, content)
                                 : lbi_bucket_step(nominal->rule, total, &content->occupancy);
 }
-
-static inline void lbi_nominal_empty(const lbi_nominal *nominal, lbi_content *content) {
-    content->occupancy = 0;
-    for (size_t c = 0; nominal->has_classes && c <= nominal->model->hot_class; c++)
-        content->classes[c] = 0;
-}
-
-/* Fills the hot spot. */
-void lbi_nominal_fill(const lbi_nominal *nominal, lbi_content *content);
 
 #endif

@@ -1,13 +1,13 @@
-/* Draws tilted paths that aim to overflow at the likeliest horizon, and keeps the most probable
- * that does. If none does, it aims again, higher or further. */
+/* Draws tilted paths that are meant to overflow at the likeliest horizon, and keeps the most
+ * probable that does. If none does, it tries a steeper tilt or a longer horizon. */
 #include "sim/witness/witness.h"
 
 #include "sim/single/forecast.h"
 #include "sim/witness/guide.h"
 
-enum { AIMS = 10, MOST_PATHS = 256, ENOUGH_HITS = 32 };
+enum { ATTEMPTS = 10, MOST_PATHS = 256, ENOUGH_HITS = 32 };
 #define ENOUGH_WORK 3e6 /* Moves looked at, after which one hit will do. */
-#define MOST_WORK 3e7   /* For one aim. */
+#define MOST_WORK 3e7   /* For one horizon. */
 #define STEEPEST 40.0
 #define GRACE_SECONDS 1.0
 
@@ -58,14 +58,14 @@ static lb_status draw_path(search *s, int64_t horizon, bool *hit) {
     return LB_OK;
 }
 
-static lb_status make_guides(search *s, lbi_horizon aim) {
+static lb_status make_guides(search *s, lbi_horizon window) {
     const lb_model *model = s->job->model;
     double *tilts, work = 0;
-    LBI_TRY(lbi_nominal_tilts(s->nominal, aim.tilt, s->job->arena, &tilts));
+    LBI_TRY(lbi_nominal_tilts(s->nominal, window.tilt, s->job->arena, &tilts));
     s->work_per_slot = 0;
     for (size_t i = 0; i < model->group_count; i++) {
         const lbi_kernel *kernel = &s->guides[i].kernel;
-        LBI_TRY(lbi_guide_init(&s->guides[i], s->job, &model->groups[i], tilts[i], aim.slots));
+        LBI_TRY(lbi_guide_init(&s->guides[i], s->job, &model->groups[i], tilts[i], window.slots));
         int64_t most = 0;
         for (size_t m = 0; m < kernel->count; m++)
             most = kernel->moves[m].cells > most ? kernel->moves[m].cells : most;
@@ -78,12 +78,12 @@ static lb_status make_guides(search *s, lbi_horizon aim) {
                     "one slot may hold %.3g cells, and the limit is 1e12; use larger cells", work);
 }
 
-static lb_status try_aim(search *s, lbi_horizon aim) {
-    LBI_TRY(make_guides(s, aim));
+static lb_status try_horizon(search *s, lbi_horizon window) {
+    LBI_TRY(make_guides(s, window));
     s->work = s->next_poll = 0;
     for (int paths = 0, hits = 0; paths < MOST_PATHS && hits < ENOUGH_HITS; paths++) {
         bool hit;
-        LBI_TRY(draw_path(s, aim.slots, &hit));
+        LBI_TRY(draw_path(s, window.slots, &hit));
         hits += hit;
         if (hit && (hits == 1 || s->path->log_probability > s->best->log_probability)) {
             lb_arrivals *spare = s->best;
@@ -97,52 +97,52 @@ static lb_status try_aim(search *s, lbi_horizon aim) {
 }
 
 /* Under overload any path will overflow; a slight tilt keeps it from dawdling. */
-static lb_status aim_under_overload(const lbi_nominal *n, lbi_horizon *aim) {
-    double increment = (double)n->rule.increment, drift = -(double)n->rule.drain;
-    aim->tilt = lbi_min(1, 4 * increment / (double)n->barrier);
+static lb_status horizon_under_overload(const lbi_nominal *n, lbi_horizon *window) {
+    double increment = (double)n->passage.increment, drift = -(double)n->rule.drain;
+    window->tilt = lbi_min(1, 4 * increment / (double)n->barrier);
     for (const lbi_group *g = n->passage.groups; g < n->passage.groups + n->passage.group_count;
          g++) {
         double log_mgf;
-        LBI_TRY(lbi_source_log_mgf(g->source, aim->tilt, &log_mgf));
-        drift += increment * (double)g->count * log_mgf / aim->tilt;
+        LBI_TRY(lbi_source_log_mgf(g->source, window->tilt, &log_mgf));
+        drift += increment * (double)g->count * log_mgf / window->tilt;
     }
-    aim->slots = 1 + (int64_t)lbi_min((double)n->barrier / lbi_max(drift, 1e-9), 1e15);
+    window->slots = 1 + (int64_t)lbi_min((double)n->barrier / lbi_max(drift, 1e-9), 1e15);
     return LB_OK;
 }
 
-static lb_status first_aim(const search *s, lbi_horizon *aim) {
+static lb_status first_horizon(const search *s, lbi_horizon *window) {
     if (s->nominal->is_overloaded)
-        return aim_under_overload(s->nominal, aim);
+        return horizon_under_overload(s->nominal, window);
     lbi_forecast forecast;
     LBI_TRY(lbi_forecast_init(&forecast, s->job, &s->nominal->passage, s->nominal->barrier));
-    *aim = forecast.best;
-    aim->tilt = lbi_min(aim->tilt, STEEPEST);
+    *window = forecast.best;
+    window->tilt = lbi_min(window->tilt, STEEPEST);
     return LB_OK;
 }
 
 static lb_status run_search(search *s) {
     size_t sources = s->job->model->group_count;
     int64_t longest = LB_MAX_ARRIVALS / (int64_t)sources;
-    lbi_horizon aim;
+    lbi_horizon window;
     LBI_TRY(lbi_nominal_check_can_lose(s->nominal));
-    LBI_TRY(first_aim(s, &aim));
-    if (aim.slots > longest)
+    LBI_TRY(first_horizon(s, &window));
+    if (window.slots > longest)
         return LBI_FAIL(LB_ERR_TOO_LARGE,
                         "a likely way to a loss takes about %.3g slots, and the limit is %" PRId64
                         "; use a smaller queue or larger cells",
-                        (double)aim.slots, longest);
+                        (double)window.slots, longest);
     LBI_ALLOC(s->job->arena, s->guides, sources);
     LBI_ALLOC(s->job->arena, s->cells, sources);
     LBI_TRY(lbi_arrivals_new(&s->path, s->job->model, s->job->sim->seed));
     LBI_TRY(lbi_arrivals_new(&s->best, s->job->model, s->job->sim->seed));
-    for (int round = 0; round < AIMS && aim.slots <= longest; round++) {
+    for (int round = 0; round < ATTEMPTS && window.slots <= longest; round++) {
         lbi_arena mark = *s->job->arena;
-        LBI_TRY(try_aim(s, aim));
+        LBI_TRY(try_horizon(s, window));
         lbi_arena_rewind(s->job->arena, mark);
         if (s->best->slots)
             return LB_OK;
-        aim.tilt = lbi_min(1.5 * aim.tilt, STEEPEST);
-        aim.slots *= 1 + round % 2;
+        window.tilt = lbi_min(1.5 * window.tilt, STEEPEST);
+        window.slots *= 1 + round % 2;
     }
     return LBI_FAIL(LB_ERR_NO_ANSWER, "no way to a loss was found, and there may be none; ask the "
                                       "exact method whether the loss is 0");

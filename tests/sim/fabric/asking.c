@@ -1,7 +1,7 @@
 #include "sim/fabric/asking.h"
 
 #include "sim/answer.h"
-#include "sim/fabric/plan.h"
+#include "sim/fabric/system.h"
 
 lb_sim *sim_of(lb_method method, double rel_error) {
     lb_sim *sim;

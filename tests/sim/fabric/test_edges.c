@@ -1,7 +1,8 @@
 /* Models with no twist, no loss or no steady state; limits; and the ranking. */
 #include "sim/answer.h"
+#include "sim/engine/pilot.h"
 #include "sim/fabric/asking.h"
-#include "sim/fabric/plan.h"
+#include "sim/fabric/system.h"
 
 #define TWIST LB_METHOD_TWIST
 
@@ -120,14 +121,23 @@ START_TEST(a_pilot_that_runs_out_of_time_says_so) {
     lb_model *model = unequal_rates();
     lb_sim *sim = sim_of(TWIST, 0.1);
     lbi_arena arena = {0};
-    lbi_estimator estimator = {0};
-    lbi_fabric_plan plan = {.question = TAIL(0), .top = 1, .warm_up = 50};
-    lbi_job job = {.sim = sim, .model = model, .arena = &arena, .deadline = INFINITY};
-    lbi_result_init(&estimator.draft, LB_KIND_ESTIMATE, TWIST);
-    OK(lbi_network_build(&job, true, &plan.net));
-    OK(lbi_laws_init(&plan.set, &plan.net, &job));
-    OK(lbi_pilot(&plan, &job, 0, &estimator));
-    ck_assert(lbi_result_warns(&estimator.draft, LB_WARN_TILT));
+    lbi_fabric_system fabric = {.question = TAIL(0)};
+    lbi_job job = {
+        .sim = sim, .model = model, .question = TAIL(0), .arena = &arena, .deadline = INFINITY};
+    lb_result draft;
+    lbi_result_init(&draft, LB_KIND_ESTIMATE, TWIST);
+    OK(lbi_network_build(&job, true, &fabric.net));
+    OK(lbi_fabric_system_init(&fabric, &job));
+    lbi_plan plan = {.system = &fabric.system,
+                     .laws = {{.sampler = fabric.system.traffic->plain}},
+                     .warm_up = 50,
+                     .work_per_tick = 1};
+    lbi_pilot pilot = {.job = &job, .plan = &plan, .draft = &draft, .give_up_at = 0};
+    OK(lbi_path_open(&plan, &job, &arena, &pilot.path));
+    OK(lbi_search_ways(&pilot));
+    OK(lbi_tune_mixture(&pilot));
+    ck_assert(lbi_result_warns(&draft, LB_WARN_TILT));
+    lbi_path_close(pilot.path);
     lbi_arena_free(&arena);
     lb_sim_free(sim);
     lb_model_free(model);

@@ -13,7 +13,7 @@ typedef struct {
     lbi_network net;
     lbi_cells cells;
     literal_fabric literal;
-    lbi_gauge gauge; /* Of the literal fabric. */
+    lbi_cell_gauge gauge; /* Of the literal fabric. */
     bool in_episode;
     lbi_rng rng;
 } pair;
@@ -51,7 +51,7 @@ static void run_cells(pair *p, const int64_t *by_group, int64_t slots) {
     for (size_t f = 0; f < p->net.flow_count; f++)
         by_flow[f] = by_group[p->net.flows[f].group];
     while (slots > 0) {
-        int64_t done = slots > 1 ? lbi_cells_glide(&p->cells, by_flow, slots) : 0;
+        int64_t done = slots > 1 ? lbi_cells_skip(&p->cells, by_flow, slots) : 0;
         if (!done && lbi_is_priority_queue(&p->net))
             lbi_cells_step_priority(&p->cells, by_flow);
         else if (!done)
@@ -65,7 +65,7 @@ static void take_a_detour(pair *p) {
     static const int64_t flood[MOST_GROUPS] = {1, 1, 1, 1, 1, 1, 1, 1};
     static char saved[16384];
     size_t hot = p->net.buffer_count - 1;
-    lbi_gauge gauge = p->cells.gauge;
+    lbi_cell_gauge gauge = p->cells.gauge;
     double offered = p->cells.offered[hot], lost = p->cells.lost[hot];
     ck_assert_uint_le(lbi_cells_saved_bytes(&p->cells), sizeof saved);
     lbi_cells_save(&p->cells, saved);

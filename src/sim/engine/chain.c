@@ -1,0 +1,180 @@
+#include "sim/engine/chain.h"
+
+#define MOST_STACK_BYTES ((size_t)16 << 20)
+
+typedef struct {
+    lbi_path *path;
+    const lbi_observer *observer;
+    lbi_tally *tallies;
+    lbi_yield yield;
+    double unwatched[LBI_SYSTEM_OUTPUTS];
+} segment;
+
+static void step(lbi_path *path, size_t law) {
+    const lbi_plan *plan = path->plan;
+    lbi_path_stride(path, &plan->laws[law], plan->stride);
+    lbi_density_update(plan, path->particle.now - plan->stride, path->statistics,
+                       &path->particle.density);
+    path->work +=
+        (double)(4 + plan->law_count) + (double)plan->system->traffic->statistic_count / 8;
+}
+
+static void score(segment *s) {
+    lbi_path *path = s->path;
+    const lbi_plan *plan = path->plan;
+    const lbi_reading *reading = &path->reading;
+    double log_weight = -path->particle.density.log, copies = path->particle.multiplicity;
+    for (size_t k = 0; k < plan->system->outputs; k++) {
+        if (reading->sums[k] == 0)
+            continue;
+        double sum = copies * lbi_exp(log_weight - plan->log_scales[k]) * reading->sums[k];
+        s->yield.sums[k] += sum;
+        s->unwatched[k] += sum;
+        s->yield.doubted += k == 0 && reading->is_doubted ? sum : 0;
+    }
+    if (s->observer && path->status == LB_OK)
+        s->observer->stride(s->observer->context, path,
+                            copies > 1 ? log_weight + lbi_log(copies) : log_weight);
+}
+
+static size_t draw_law(lbi_path *path, bool at_birth) {
+    const lbi_plan *plan = path->plan;
+    double u = lbi_rng_uniform(&path->rng);
+    size_t law = plan->law_count - 1;
+    while (law > 0 && (u -= at_birth ? plan->laws[law].born : plan->laws[law].enters) > 0)
+        law--;
+    return law;
+}
+
+/* False if the branch ends instead. */
+static bool choose_law(lbi_path *path) {
+    lbi_particle *p = &path->particle;
+    if (p->depth == 0) {
+        p->law = draw_law(path, true);
+    } else if (lbi_rng_uniform(&path->rng) < path->plan->laws[p->law].leaves) {
+        if (lbi_leaving_ends(p->law, &p->density))
+            return false;
+        p->law = draw_law(path, false);
+    }
+    return true;
+}
+
+static bool may_copy(const segment *s) {
+    return s->yield.strides < (double)s->path->plan->most_strides &&
+           s->path->stack_bytes < MOST_STACK_BYTES;
+}
+
+/* Splits or plays roulette; false if the branch ends. */
+static bool survives(segment *s) {
+    lbi_path *path = s->path;
+    lbi_particle *p = &path->particle;
+    int doublings = lbi_density_control(path->plan, path->reading.height, &p->density);
+    if (doublings > 0 && may_copy(s))
+        lbi_path_push(path, ((size_t)1 << doublings) - 1);
+    else if (doublings > 0)
+        p->multiplicity *= 1 << doublings;
+    for (; doublings < 0; doublings++)
+        if (p->multiplicity >= 2)
+            p->multiplicity /= 2;
+        else if (lbi_rng_bits(&path->rng) >> 63)
+            return false;
+    return true;
+}
+
+/* Grows a branch off the trunk, and all that is split from it; the trunk is left as it was. */
+static void grow(segment *s, double multiplicity) {
+    lbi_path *path = s->path;
+    lbi_particle *p = &path->particle;
+    lbi_path_push(path, 1);
+    size_t trunk = path->stack_bytes;
+    p->multiplicity = multiplicity;
+    do {
+        for (bool lives = true; lives && path->status == LB_OK && choose_law(path);) {
+            p->depth++;
+            step(path, p->law);
+            s->yield.strides++;
+            s->yield.split_strides += p->density.splits > 0;
+            score(s);
+            lives = survives(s);
+        }
+        lbi_path_pop(path);
+        if (s->observer && path->status == LB_OK)
+            s->observer->backtrack(s->observer->context, p->depth);
+    } while (path->stack_bytes >= trunk && path->status == LB_OK);
+}
+
+static void step_trunk(segment *s) {
+    lbi_path *path = s->path;
+    step(path, 0);
+    for (size_t k = 0; k < path->plan->system->outputs; k++)
+        s->yield.bases[k] += path->reading.bases[k];
+    score(s);
+    lbi_density_control(path->plan, path->reading.height, &path->particle.density);
+    for (int clones = (int)path->particle.density.clones, copies; clones > 0; clones -= copies) {
+        copies = may_copy(s) ? 1 : clones;
+        grow(s, copies);
+    }
+}
+
+static void run_plain(segment *s) {
+    const lbi_plan *plan = s->path->plan;
+    const lbi_reading *reading = &s->path->reading;
+    lbi_path_run(s->path, plan->laws, plan->stride);
+    for (size_t k = 0; k < plan->system->outputs; k++) {
+        s->yield.sums[k] = s->unwatched[k] = reading->sums[k];
+        s->yield.bases[k] = reading->bases[k];
+    }
+    s->yield.doubted = reading->is_doubted ? reading->sums[0] : 0;
+}
+
+static void watch(segment *s) {
+    for (size_t k = 0; s->tallies && k < s->path->plan->system->outputs; k++) {
+        lbi_tally_watch(&s->tallies[k], s->unwatched[k]);
+        s->unwatched[k] = 0;
+    }
+}
+
+/* One birth, before a stride that is drawn at random: each then has the same chance. */
+static void run_branching(segment *s) {
+    lbi_path *path = s->path;
+    int64_t gap = path->plan->gap, birth = (int64_t)lbi_rng_below(&path->rng, (uint64_t)gap);
+    for (int64_t stride = 0; stride < gap && path->status == LB_OK; stride++) {
+        double rate = lbi_birth_rate(path->plan, path->particle.now);
+        if (rate == 1 || (stride == birth && rate > 0)) {
+            if (s->yield.births++ > 0)
+                watch(s);
+            grow(s, 1);
+        }
+        step_trunk(s);
+    }
+}
+
+lbi_yield lbi_chain_segment(lbi_path *path, const lbi_observer *observer, lbi_tally *tallies) {
+    segment s = {.path = path, .observer = observer, .tallies = tallies};
+    if (path->plan->law_count)
+        run_branching(&s);
+    else
+        run_plain(&s);
+    watch(&s);
+    return s.yield;
+}
+
+void lbi_chain_track(lbi_path *path, int64_t ticks) {
+    for (; ticks > 0 && path->status == LB_OK; ticks -= path->plan->stride) {
+        step(path, 0);
+        lbi_density_control(path->plan, path->reading.height, &path->particle.density);
+    }
+}
+
+void lbi_chain_warm_up(lbi_path *path, int64_t ticks) {
+    const lbi_plan *plan = path->plan;
+    int64_t tracked = plan->law_count ? plan->density_warm_up : 0;
+    lbi_particle *p = &path->particle;
+    lbi_path_restart_traffic(path);
+    if (ticks > tracked)
+        lbi_path_run(path, plan->laws, ticks - tracked);
+    p->law = p->depth = 0;
+    p->multiplicity = 1;
+    lbi_density_start(plan, &p->density);
+    lbi_chain_track(path, tracked);
+}

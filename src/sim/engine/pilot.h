@@ -1,0 +1,47 @@
+/* The runs that make a plan. They use the pilot's streams, so they cannot bias the run itself. */
+#ifndef LBI_PILOT_H
+#define LBI_PILOT_H
+
+#include "sim/engine/chain.h"
+
+enum { LBI_SURVEY_STREAM = 64, LBI_WARM_UP_STREAM, LBI_SEARCH_STREAM, LBI_ROUND_STREAM };
+
+typedef struct {
+    const lbi_job *job;
+    lbi_plan *plan;
+    lbi_path *path;
+    lb_result *draft;
+    double give_up_at; /* On the clock of lbi_now(); past it, a pilot makes do and warns. */
+    bool is_cut_short;
+
+    double nats;        /* How rare the event is: minus the log of its paths' weight. */
+    double branch_time; /* The ticks that a branch lives, unless it is split. */
+    double branch_work; /* Of one segment. */
+    bool is_smooth;     /* The laws fit well. */
+} lbi_pilot;
+
+static inline bool lbi_pilot_is_late(lbi_pilot *pilot) {
+    return pilot->is_cut_short |= lbi_now() > pilot->give_up_at;
+}
+
+/* Measures the trunk's work a tick. */
+double lbi_time_trunk(lbi_path *path);
+
+/* Lengthens the warm-up until the system forgets its start; warns if it does not. */
+void lbi_find_warm_up(lbi_pilot *pilot);
+
+/* The same for the density, once the laws are final. */
+void lbi_find_density_warm_up(lbi_pilot *pilot);
+
+/* Tries and tunes the system's ways one by one. Those that may matter become the plan's laws, not
+ * yet built; the nats and the branch time are a first guess. */
+lb_status lbi_search_ways(lbi_pilot *pilot);
+
+/* Tunes the mixture, splitting and roulette, and builds the laws. It leaves no law, not even the
+ * plain one, if it never saw the event. */
+lb_status lbi_tune_mixture(lbi_pilot *pilot);
+
+/* Makes the estimator run the plan. */
+void lbi_plan_blocks(lbi_pilot *pilot, lbi_estimator *estimator);
+
+#endif

@@ -1,0 +1,86 @@
+/* How a system is simulated.
+ *
+ * A trunk runs plainly and is stationary. Branches are born off it at a steady rate. Each follows a
+ * hidden sequence of laws, which may change between strides of time, and is split or ended by
+ * Russian roulette on the way. For any history of the traffic, let R be the expected number of
+ * paths that have it, trunk included, over its plain probability. R sums the likelihood ratios from
+ * every earlier birth and sequence of laws (the statistic of Shiryaev, 1963, and Roberts, 1966),
+ * times the factors of splitting and roulette, which depend on the history alone. So whatever a
+ * path sees, divided by R at the time, adds up to the plain mean: the balance heuristic of Veach
+ * and Guibas (1995). That holds whatever the laws are, no branch needs an empty queue, and no
+ * weight 1 / R is above 1.
+ *
+ * A path that has climbed higher than the laws explain is heavy, and is split. One whose weight has
+ * become negligible faces roulette. */
+#ifndef LBI_ENGINE_PLAN_H
+#define LBI_ENGINE_PLAN_H
+
+#include "sim/engine/system.h"
+
+#define LBI_MOST_LAWS 48
+#define LBI_RUNGS 32
+
+typedef struct {
+    lbi_flow_tilt *tilts; /* By flow; NULL for law 0, which is plain. */
+    double divergence;    /* From the plain law, in nats a tick. */
+    double least_share;   /* Of the births: what the search thought of it. */
+    /* Chances: that a branch starts in it, leaves it after a stride, and enters it on leaving
+     * another. A branch that leaves the plain law ends, unless it has been split. */
+    double born, leaves, enters;
+
+    /* Set by lbi_law_build(). Only the coefficients that are not 0 are kept. */
+    const void *sampler;
+    double *coefficients;
+    uint32_t *statistics;
+    size_t term_count;
+} lbi_mixed_law;
+
+typedef struct {
+    const lbi_system *system;
+    size_t event; /* The output whose sum shows that the event is happening. */
+
+    lbi_mixed_law laws[LBI_MOST_LAWS];
+    size_t law_count; /* 0 if the simulation is plain. */
+
+    double work_per_tick;             /* Of the trunk. */
+    int64_t warm_up, density_warm_up; /* Ticks, for the system and for R. */
+    int64_t stride;                   /* Ticks. */
+    int64_t gap;                      /* Strides between births; they make one segment. */
+    int64_t segments;                 /* Of one replicate. */
+    int64_t replicates;               /* Of one block, unless the system has a lifetime. */
+    int64_t most_strides;             /* A segment that has taken as many makes no more copies. */
+
+    size_t rungs;                          /* Even steps of the height. */
+    double log_heavy[LBI_RUNGS + 1];       /* The weight that paths are split down to, on each. */
+    double log_light;                      /* The weight below which they face roulette. */
+    double log_scales[LBI_SYSTEM_OUTPUTS]; /* Typical weights, so that sums stay in range. */
+    double reported_scales[LBI_SYSTEM_OUTPUTS]; /* Those of the ratios. */
+} lbi_plan;
+
+/* Makes a law from its tilts. NUMERIC or TOO_LARGE if they are too steep. */
+lb_status lbi_law_build(const lbi_traffic *traffic, lbi_arena *arena, lbi_mixed_law *law);
+
+/* The logarithm of a law's likelihood ratio over a stretch with these statistics. */
+static inline double lbi_law_log_ratio(const lbi_mixed_law *law, const double *statistics) {
+    double sum = 0;
+    for (size_t i = 0; i < law->term_count; i++)
+        sum += law->coefficients[i] * statistics[law->statistics[i]];
+    return sum;
+}
+
+/* Moves tilts towards those under which paths with these mean statistics are likeliest: the
+ * cross-entropy method (Rubinstein, 1997). It makes only the changes that `paths` independent paths
+ * can tell from noise. */
+lb_status lbi_fit_tilts(const lbi_job *job, const lbi_traffic *traffic, const double *statistics,
+                        double paths, lbi_flow_tilt *tilts, bool *has_moved);
+
+static inline double lbi_clamp(double value, double low, double high) {
+    return lbi_max(low, lbi_min(value, high));
+}
+
+/* Rounds down to a number of ticks that is at least 1, and leaves room in a chain for thousands. */
+static inline int64_t lbi_ticks(const lbi_system *system, double ticks) {
+    return (int64_t)lbi_clamp(ticks, 1, system->traffic->longest / 4096);
+}
+
+#endif

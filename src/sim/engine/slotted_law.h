@@ -1,0 +1,36 @@
+/* The laws of slotted traffic, as its generator reads them. */
+#ifndef LBI_SLOTTED_LAW_H
+#define LBI_SLOTTED_LAW_H
+
+#include "sim/engine/slotted.h"
+#include "source/counts.h"
+
+/* A flow's statistics are its cells, then the change in its count of copies in each phase, then the
+ * slots that its copies spent in each. */
+static inline size_t lbi_slotted_statistics(size_t phases) {
+    return 1 + 2 * phases;
+}
+
+typedef struct {
+    lbi_chain *chains; /* By flow. */
+    bool is_quiet;     /* Most slots repeat the last. */
+} lbi_slotted_law;
+
+typedef struct {
+    lbi_traffic traffic;
+    const lbi_job *job;
+    int64_t *copies;            /* By flow. */
+    size_t phases, most_phases; /* Of all flows, and of one. */
+    double *scratch;
+} lbi_slotted;
+
+/* The generator's part of lbi_traffic_ops. */
+lb_status lbi_slotted_open(const lbi_traffic *traffic, lbi_arena *arena, void **generator);
+lb_status lbi_slotted_start(void *generator, int64_t now, lbi_rng *rng);
+lb_status lbi_slotted_draw(void *generator, const void *law, lbi_rng *rng, double *statistics,
+                           lbi_batch *batch);
+size_t lbi_slotted_saved_bytes(const void *generator);
+void lbi_slotted_save(const void *generator, void *to);
+lb_status lbi_slotted_restore(void *generator, const void *from);
+
+#endif
