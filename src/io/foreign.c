@@ -50,9 +50,7 @@ const char *lbi_foreign_binary(const uint8_t *head, size_t size) {
 
 #define TCPDUMP                                                                                    \
     "tcpdump's printed text, whose lengths leave out the headers; capture with tcpdump -w FILE"
-#define IPERF                                                                                      \
-    "iperf's printed report; run iperf3 with --json, or iperf 2 with -y C and give values as "     \
-    "totals"
+#define IPERF "iperf's printed report; run iperf3 with --json"
 #define CANDUMP                                                                                    \
     "a candump log; convert it with editcap -F pcapng, or capture with tcpdump -i can0 -w FILE"
 

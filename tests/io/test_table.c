@@ -213,6 +213,10 @@ static void check_times(int factor, int modulus, int divisor, const char *unit, 
 }
 
 START_TEST(odd_times_get_a_warning) {
+    char frames[1024] = ""; /* In the order of decoding: 2, 0, 1, 5, 3, 4, ... */
+    for (int i = 0; i < 60; i++)
+        snprintf(frames + strlen(frames), 16, "%d 60\n", 40 * (i % 3 ? i - 1 : i + 2));
+    lb_trace_free(read_as_expected(&(sample){frames, "sorted", .unit = "ms"}));
     check_times(17, 41, 1, "us", "holds gaps or sizes");
     check_times(40, 41, 1, "us", "sorted");
     check_times(1, 20, 1, "us", "sorted");

@@ -219,6 +219,8 @@ static lb_status settle_size_unit(lbi_layout *layout, const lb_trace_reader *opt
     if (lbi_reads_series(options))
         return settle_series_unit(layout, options, line);
     double bits = 8 * options->value_bytes;
+    if (layout->quantity.bytes > 1 && !layout->quantity.is_rate)
+        layout->unit[LBI_SIZE] = LBI_UNIT_UNKNOWN;
     if (*options->value_unit)
         layout->unit[LBI_SIZE] =
             bits < 0x1p62 && (double)(int64_t)bits == bits ? (int64_t)bits : LBI_UNIT_UNKNOWN;

@@ -33,12 +33,14 @@ static lbi_quantity read_word(lbi_cell word) {
         return (lbi_quantity){scale > 0 ? scale : LBI_UNIT_UNKNOWN, true};
     }
     if (strip_suffix(&word, "bits") || strip_suffix(&word, "bit"))
-        return (lbi_quantity){scale_of(word) / 8, false};
+        return (lbi_quantity){scale_of(word) > 0 ? scale_of(word) / 8 : LBI_UNIT_UNKNOWN, false};
     bool spelt = strip_suffix(&word, "bytes") || strip_suffix(&word, "byte") ||
                  strip_suffix(&word, "octets");
     if (!spelt && !strip_suffix(&word, "b"))
         return (lbi_quantity){0, false};
     double scale = scale_of(word);
+    if (scale == 0 && (spelt || *word.end == 'B') && strchr("kmgi", lbi_lower(word.end[-1])))
+        return (lbi_quantity){LBI_UNIT_UNKNOWN, false}; /* As in "rcvkB". */
     if (scale <= 1)
         return (lbi_quantity){spelt                            ? 1
                               : *word.end == 'B' || scale == 0 ? scale
@@ -58,12 +60,38 @@ static bool has_digit(lbi_cell text) {
     return text.at < text.end;
 }
 
+/* A hump after a prefix, as in "rxkB" or "MiBytes", does not end the word. */
+static lbi_cell take_unit_word(lbi_cell *rest) {
+    lbi_cell word = lbi_take_word(rest);
+    if (word.at == word.end)
+        return word;
+    bool bare_b = lbi_cell_peek(*rest, 0) == 'B' &&
+                  (!lbi_is_letter(lbi_cell_peek(*rest, 1)) || lbi_cell_peek(*rest, 1) == 'p');
+    if (lbi_cell_peek(*rest, 0) == 'B' &&
+        (scale_of(word) > 1 || (bare_b && strchr("ki", word.end[-1]))))
+        word.end = lbi_take_word(rest).end;
+    return word;
+}
+
+static bool holds(lbi_cell text, const char *part) {
+    for (; lbi_cell_length(text) >= strlen(part); text.at++)
+        if (memcmp(text.at, part, strlen(part)) == 0)
+            return true;
+    return false;
+}
+
+/* Whether the name counts something other than data, or has a factor apart from its unit. */
+static bool is_unclear(lbi_cell name) {
+    return lbi_has_word(name, "pps pkts rxpck txpck packets percent pct thousand thousands million "
+                              "millions k kilo mega giga") ||
+           holds(name, "%") || holds(name, "000") || holds(name, "1024") || holds(name, "^");
+}
+
 lbi_quantity lbi_read_quantity(lbi_cell name) {
     lbi_quantity found = {0};
-    bool unclear = lbi_has_word(name, "pps pkts packets percent pct") ||
-                   memchr(name.at, '%', lbi_cell_length(name));
+    bool unclear = is_unclear(name);
     const char *unit_end = NULL;
-    for (lbi_cell word = lbi_take_word(&name); word.at < word.end; word = lbi_take_word(&name)) {
+    for (lbi_cell word = take_unit_word(&name); word.at < word.end; word = take_unit_word(&name)) {
         int64_t ns = unit_end && !found.is_rate ? lbi_time_unit_ns(word) : 0;
         lbi_quantity named = read_word(word);
         if (ns) {

@@ -5,6 +5,8 @@
 #define LARGEST_JUMBO 9216
 #define LARGEST_MERGED (512 * 1024) /* By Linux's BIG TCP; else offload stops at 64 KiB. */
 
+#define PACKET_WORDS "packet pkt frame length len size"
+
 #define COUNTER "a counter, as its sizes hardly ever fall; give values as counter"
 #define TIMES_ALONE                                                                                \
     "times alone or a counter, as its one column hardly ever falls; add a column of sizes, or "    \
@@ -34,7 +36,7 @@ static bool any_name_has(const lbi_row *header, const char *words) {
 static const char *judge_size_name(lbi_cell name) {
     if (lbi_names_rate(name))
         return RATE;
-    bool names_packet = lbi_has_word(name, "packet pkt frame length len size");
+    bool names_packet = lbi_has_word(name, PACKET_WORDS);
     bool sums = lbi_has_word(name, "octets doctets counter cumulative cum total tot sum");
     return sums && !names_packet ? OCTETS : NULL;
 }
@@ -76,6 +78,8 @@ void lbi_note_names(lbi_evidence *e, const lbi_layout *layout, const lb_trace_re
     e->timed = layout->column[LBI_TIME] != LBI_NO_COLUMN;
     if (layout->has_header && lbi_next_row(&cursor, layout->separator, row)) {
         e->by_text = judge_header(row, layout, options);
+        e->names_bytes_alone =
+            !lbi_has_word(lbi_row_cell(row, layout->column[LBI_SIZE]), PACKET_WORDS);
         e->names_frames = any_name_has(row, "frame pts");
     }
     /* One amount a row is read as totals already. */
@@ -134,6 +138,8 @@ static bool is_totals(const lbi_evidence *e) {
     if (!e->timed || is_video(e, mean_gap))
         return false;
     bool polled = e->rows >= 3 && 4 * e->even_gaps >= 3 * (e->rows - 1);
+    if (polled && mean_gap > 0.9 && e->names_bytes_alone && e->rows >= 5)
+        return true;
     return e->largest > LARGEST_MERGED || (e->largest > 2 * 65536 && mean_gap > 1e-3) ||
            (polled && e->largest > LARGEST_JUMBO && mean_gap > 0.09);
 }

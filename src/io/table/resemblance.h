@@ -7,7 +7,7 @@
 /* Starts as zeros. */
 typedef struct {
     const char *by_text; /* What the header or the first rows give away; NULL if nothing. */
-    bool names_frames, timed;
+    bool names_frames, names_bytes_alone, timed;
     int64_t rows, size_rises, size_falls, even_gaps, time_falls;
     double last_size, largest, first_time, last_time, last_gap;
 } lbi_evidence;

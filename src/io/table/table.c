@@ -13,6 +13,8 @@ enum { MOST_IDLE_LINES = 1 << 22 };
 /* How each time compares with the one above it. */
 typedef struct {
     int64_t last, rises, falls, repeats;
+    int64_t latest,
+        records; /* Times that only jitter, as those of video frames do, keep setting records. */
     bool finer_than_ms;
 } time_steps;
 
@@ -124,6 +126,10 @@ static void note_step(time_steps *steps, int64_t time, bool is_first) {
                                  : &steps->repeats);
     steps->finer_than_ms = steps->finer_than_ms || time % 1000000;
     steps->last = time;
+    if (is_first || time > steps->latest) {
+        steps->latest = time;
+        steps->records++;
+    }
 }
 
 static bool repeats_header(const table *t) {
@@ -258,7 +264,7 @@ static lb_status warn_of_odd_times(const table *t) {
     size_t column = t->layout.column[LBI_TIME] + 1;
     if (rows < FEWEST_ROWS || t->sink->binned)
         return LB_OK;
-    if (4 * steps->rises > rows && 4 * steps->falls > rows)
+    if (4 * steps->rises > rows && 4 * steps->falls > rows && 5 * steps->records < rows)
         return lbi_sink_warn(t->sink,
                              "column %zu rises and falls at random; unless the rows were shuffled, "
                              "it holds gaps or sizes and every figure is wrong, so give times "
