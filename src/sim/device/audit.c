@@ -3,9 +3,10 @@
 #define LEAST_CHUNK 2048 /* Slots that are compared as one, */
 #define CHUNKS 1024      /* in a life of at most this many, */
 #define EXTENSIONS 2     /* unless it is lengthened fourfold, this many times at most. */
-#define TIME_SHARE 0.06  /* Of the time allowed, for the life: a block takes some four times that. \
-                          */
-#define TRIPS 4          /* To a loss and back. */
+#define TIME_SHARE                                                                                 \
+    0.06        /* Of the time allowed, for the life: a block takes some four times that.          \
+                 */
+#define TRIPS 4 /* To a loss and back. */
 #define UNTWISTED_TRIP 2048
 #define LONGEST_MEMORY 32768
 #define RANDOM_MEMORY 4096 /* Allowed for where chance hides the true one. */
@@ -180,6 +181,8 @@ static lb_status note_chunk(auditor *a) {
     }
     a->aged[a->chunks++] = a->now;
     audit->lost += a->now.lost;
+    if (a->now.lost > 0 && !audit->has_dropped && a->now.most_held > audit->top)
+        audit->top = a->now.most_held;
     audit->age += a->chunk;
     return LB_OK;
 }

@@ -139,7 +139,7 @@ static lb_status compare_long_life(comparison *c) {
         if (bed->harness.has_strayed || (slot % 256 == 0 && lbi_now() > give_up_at))
             return LB_OK;
     }
-    return c->witness->slots < room / 16 ? compare_overflow(c) : LB_OK;
+    return c->witness->slots < room / 16 ? compare_overflow(c) : compare_drain(c);
 }
 
 static lb_status compare_all(comparison *c) {

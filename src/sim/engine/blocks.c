@@ -33,6 +33,7 @@ static void measure(lbi_path *path, lbi_yield *sum, lbi_tally *tallies) {
             sum->bases[k] += is_known ? system->base_rates[k] * (double)(plan->gap * plan->stride)
                                       : yield.bases[k];
         }
+        sum->bases[0] += yield.surplus;
         tallies[0].sums[LBI_DOUBT] += yield.doubted;
     }
 }
@@ -41,7 +42,7 @@ static void end_replicate(const lbi_plan *plan, lbi_yield *sum, lbi_tally *talli
     if (counts_episodes(plan))
         sum->bases[1] = sum->sums[0];
     for (size_t k = 0; k < plan->system->outputs; k++)
-        lbi_tally_add(&tallies[k], sum->sums[k], sum->bases[k]);
+        lbi_tally_add(&tallies[k], sum->sums[k], lbi_max(sum->bases[k], 0));
     *sum = (lbi_yield){0};
 }
 

@@ -108,6 +108,7 @@ static void step_trunk(segment *s) {
     step(path, 0);
     for (size_t k = 0; k < path->plan->system->outputs; k++)
         s->yield.bases[k] += path->reading.bases[k];
+    s->yield.surplus += path->reading.surplus;
     score(s);
     lbi_density_control(path->plan, path->reading.height, &path->particle.density);
     for (int clones = (int)path->particle.density.clones, copies; clones > 0; clones -= copies) {

@@ -63,7 +63,12 @@ static lb_status plan_branches(lbi_pilot *pilot) {
     double now = lbi_now();
     pilot->give_up_at = now + PILOT_SHARE * (pilot->job->deadline - now);
     LBI_TRY(lbi_search_ways(pilot));
-    LBI_TRY(lbi_tune_mixture(pilot));
+    /* Where offsets decide all, the copies of a split path would be the same. */
+    const lbi_system *system = pilot->plan->system;
+    if (pilot->plan->law_count == 1 && system->traffic->is_frozen && !system->seen_ticks)
+        pilot->plan->law_count = 0;
+    else
+        LBI_TRY(lbi_tune_mixture(pilot));
     return pilot->path->status;
 }
 

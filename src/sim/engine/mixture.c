@@ -5,9 +5,10 @@
 #include "sim/engine/round.h"
 
 #define MOST_ROUNDS 10
-#define TRUSTED_SIZE 25.0 /* Effective events from which a round's lessons are taken as they are.  \
-                           */
-#define SMOOTH 0.08       /* Effective events a segment that leave little to tune. */
+#define TRUSTED_SIZE                                                                               \
+    25.0            /* Effective events from which a round's lessons are taken as they are.        \
+                     */
+#define SMOOTH 0.08 /* Effective events a segment that leave little to tune. */
 /* Branches take this many times the trunk's work. More would start them from like states. */
 #define EFFORT 6.0
 #define EFFORT_IN_A_LIFE 2.0 /* A long life needs its trunk in any case. */
@@ -15,13 +16,15 @@
 /* Of the births, spread over the laws as the search rated them: a round may see none of the events
  * of a way that makes up a tenth. */
 #define DEFENSIVE_SHARE 0.25
+#define NOTABLE_SHARE 0.02
 #define DEAR_PILOT 3e7 /* Work after which a rough plan will do. */
 #define NEGLIGIBLE_SHARE 0.004
 /* A segment may take as long as this many branches before it stops making copies. */
 #define PILOT_PATIENCE 100
 #define FINAL_PATIENCE 3000
-#define PRIOR_PATHS 4.0 /* The weight of the first guess at the chances, against a round's paths.  \
-                         */
+#define PRIOR_PATHS                                                                                \
+    4.0 /* The weight of the first guess at the chances, against a round's paths.                  \
+         */
 
 typedef struct {
     lbi_pilot *pilot;
@@ -31,6 +34,7 @@ typedef struct {
     /* From 0.1 where the laws fit well, to 1. It scales the effort spent on what they miss. */
     double caution;
     double splitting; /* Split paths for each branch that is born. */
+    double evidence;  /* Effective events so far. */
     double pace;      /* The laws' typical divergence. */
     /* By law, as learnt: shares of births and of entries, and the rate of leaving a tick. */
     double born[LBI_MOST_LAWS], enters[LBI_MOST_LAWS], leaving[LBI_MOST_LAWS];
@@ -71,7 +75,11 @@ static void set_stride(tuner *t) {
     double shortest = lbi_clamp(overhead, 0.02 / t->pace, (1.5 - 0.7 * t->caution) / t->pace);
     if (plan->law_count == 1)
         shortest = 0;
-    plan->stride = lbi_ticks(system, lbi_max(shortest, lbi_min(filling, 0.5 / t->pace)));
+    double stride = lbi_max(shortest, lbi_min(filling, 0.5 / t->pace));
+    for (size_t k = 1; k < plan->law_count; k++)
+        if (t->born[k] > NOTABLE_SHARE)
+            stride = lbi_min(stride, 3 / plan->laws[k].divergence);
+    plan->stride = lbi_ticks(system, stride);
     plan->density_warm_up = lbi_ticks(system, lbi_max(12 / t->pace, 8 * (double)plan->stride));
 }
 
@@ -87,6 +95,8 @@ static void set_chances(tuner *t) {
     for (size_t k = 0; k < count; k++) {
         born[k] =
             k ? t->born[k] + DEFENSIVE_SHARE * rated[k] : t->born[k] + 0.03 + 0.07 * t->caution;
+        /* As in any stratified sample, a share goes as 1 over the root of the cost. */
+        born[k] *= k ? sqrt(lbi_clamp(plan->laws[k].divergence / t->pace, 0.1, 100)) : 1;
         enters[k] = t->enters[k] + (k ? DEFENSIVE_SHARE * rated[k] : 0.3);
     }
     normalize(born, count);
@@ -182,7 +192,8 @@ static lb_status learn_laws(tuner *t) {
     lbi_plan *plan = t->plan;
     const lbi_traffic *traffic = plan->system->traffic;
     double size = lbi_effective_size(t->round.events), born = 1e-300, entered = 1e-300;
-    double trust = size / (size + PRIOR_PATHS);
+    double trust = size / (size + PRIOR_PATHS + t->evidence / 2);
+    t->evidence += size;
     for (size_t k = 0; k < plan->law_count; k++) {
         born += t->round.laws[k].born;
         entered += t->round.laws[k].entered;

@@ -48,10 +48,11 @@ static double climb(search *s, trial *t, double *statistics, double *time) {
            most_work = lbi_min(MOST_WORK, 1e4 + SLOWEST * s->best_work);
     double most_cost = lbi_min(s->most_cost, 1.5 * s->best_cost + REMOTE_NATS), ticks = 0;
     bool has_arrived = false;
+    unsigned strides = 0;
     lbi_path_push(path, 1);
     while (!has_arrived && cost < most_cost && ticks * pace < 4 * most_cost &&
            path->work - start < most_work && ticks < s->system->traffic->longest / 8 &&
-           path->status == LB_OK) {
+           path->status == LB_OK && (++strides % 256 || !lbi_pilot_is_late(s->pilot))) {
         if (cost <= 0) {
             memset(statistics, 0, count * sizeof *statistics);
             cost = *time = 0;

@@ -16,6 +16,8 @@ typedef struct {
     /* How near the event is, from 0 to 1. Paths are split on it, so a poor one costs time, and
      * never biases. It must follow from the state that save() keeps. */
     double height;
+    /* Where a known base rate is only near the truth: what corrects bases[0], with little noise. */
+    double surplus;
     double work;     /* In steps of some ten nanoseconds. */
     bool is_doubted; /* The state is only near the true one. */
 } lbi_reading;

@@ -102,7 +102,9 @@ void lbi_find_warm_up(lbi_pilot *pilot) {
     const lbi_system *system = plan->system;
     /* Trials miss a phase that is both rare and long. It needs the time to end, or to settle. */
     double least = lbi_min(MEMORIES * lbi_longest_memory(system->traffic), system->settling);
-    plan->warm_up = (int64_t)lbi_min(least + lbi_max(16, 4 / plan->work_per_tick), longest(plan));
+    double shortest =
+        system->traffic->has_packets ? 16 / lbi_max(system->traffic->briskness, 1e-18) : 16;
+    plan->warm_up = (int64_t)lbi_min(least + shortest, longest(plan));
     if (!lengthen(pilot, backlog_catches_up, &plan->warm_up) || least > longest(plan))
         warn(pilot, plan->warm_up);
     plan->warm_up = plan->warm_up > system->warm_up ? plan->warm_up : system->warm_up;

@@ -158,11 +158,15 @@ lb_status lbi_fabric_survey(lbi_fabric_system *fabric, const lbi_job *job, lb_re
     lbi_arena_free(&arena);
     LBI_TRY(status);
     *unsure = verdict(&s, hot) == 0;
-    if (find_shedding(&s, &may_shed) && may_shed && s.own_cells > 0)
-        draft->details[LB_DETAIL_OFFERED_RATE] =
-            s.net->own_rate * lbi_min(1, s.buffers[hot].offered / s.own_cells);
-    if (may_shed && job->question.measure == LBI_LOSS)
-        fabric->system.base_rates[0] = 0;
+    double reached = 1;
+    if (find_shedding(&s, &may_shed) && may_shed && s.own_cells > 0) {
+        reached = lbi_min(1, s.buffers[hot].offered / s.own_cells);
+        draft->details[LB_DETAIL_OFFERED_RATE] = reached * s.net->own_rate;
+    }
+    if (may_shed && job->question.measure == LBI_LOSS) {
+        fabric->reached = reached;
+        fabric->system.base_rates[0] *= reached;
+    }
     if (lbi_hot_buffer(s.net)->overloaded)
         fabric->system.why_plain = "as the hot spot is overloaded and no twist exists";
     shorten_backlogs(s.net, draft);

@@ -11,6 +11,7 @@ typedef struct {
     const lbi_fabric_system *fabric;
     const lbi_poller *poller;
     int64_t slots, next_poll;
+    double sent; /* Towards the hot spot. */
 } instance;
 
 static lb_status open_instance(const lbi_system *system, const lbi_poller *poller, lbi_arena *arena,
@@ -47,6 +48,8 @@ static lb_status take(void *state, const lbi_batch *batch, bool is_final, lbi_rn
         lbi_is_priority_queue(net) ? lbi_cells_step_priority : lbi_cells_step;
     for (size_t i = 0; i < batch->count; i++) {
         const int64_t *row = lbi_slot_row(batch, net->flow_count, i);
+        for (size_t f = 0; in->fabric->reached > 0 && f < net->flow_count; f++)
+            in->sent += net->flows[f].role == LBI_OWN ? (double)row[0] * (double)row[1 + f] : 0;
         for (int64_t left = row[0], done; left > 0; left -= done ? done : 1) {
             done = left > 1 ? lbi_cells_skip(cells, row + 1, left) : 0;
             if (!done)
@@ -95,11 +98,13 @@ static void read_instance(void *state, lbi_reading *reading) {
     reading->sums[1] = cells->lost[hot];
     reading->bases[0] = measure == LBI_LOSS ? cells->offered[hot] : (double)in->slots;
     reading->bases[1] = cells->offered[hot];
+    if (in->fabric->reached > 0)
+        reading->surplus = cells->offered[hot] - in->fabric->reached * in->sent;
     reading->height = (double)cells->contents[hot] / in->fabric->system.top;
     reading->work = (double)cells->work;
     reading->is_doubted = cells->flags->spilled;
     in->next_poll -= cells->work;
-    cells->offered[hot] = cells->lost[hot] = 0;
+    cells->offered[hot] = cells->lost[hot] = in->sent = 0;
     cells->work = in->slots = 0;
     cells->gauge = (lbi_cell_gauge){0};
 }

@@ -10,6 +10,9 @@ typedef struct {
     lbi_system system;
     lbi_network net;
     lbi_question question;
+    /* If some may be lost on the way: the share of the cells sent to the hot spot that get there.
+     */
+    double reached;
 } lbi_fabric_system;
 
 /* Takes a fabric whose network and question are set. */
