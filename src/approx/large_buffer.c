@@ -73,6 +73,11 @@ lb_status lbi_approx_bufferless(const lbi_problem *problem) {
         "Chernoff's exponent for arrivals above the service is %.6g; the %s plays no "
         "part.",
         point.exponent, problem->loss ? "buffer" : "level");
+    if (problem->event.traffic && problem->event.level > problem->event.service)
+        lbi_result_warn(
+            problem->result, LB_WARN_OUT_OF_RANGE,
+            "the queue holds more than a slot's service, which this formula ignores, so "
+            "the value may be far too high; use clumping");
     return LB_OK;
 }
 

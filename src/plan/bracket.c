@@ -8,6 +8,9 @@
 /* A rough run gets 30 ms of work, then a quarter of a second, then two, until its side is clear. */
 enum { FIRST_ROUGH_BLOCKS = 32, MOST_ROUGH_BLOCKS = 2048, ROUGH_GROWTH = 8 };
 
+/* Per cell. Below it paths are long, and those to a single size save more by skipping time. */
+#define LEAST_WINDOW_DECAY (1.0 / 256)
+
 /* Shares of the time that is left. One window usually decides. */
 #define ROUGH_SHARE 0.08
 #define WINDOW_SHARE 0.7
@@ -18,7 +21,8 @@ lb_status lbi_bracket_init(lbi_bracket *b, lbi_inquiry *inquiry, const lbi_famil
     LBI_TRY(lbi_domain_init(&b->domain, family, target));
     b->probes = lbi_arena_reserve(&b->arena, LBI_MOST_PROBES + LBI_MOST_WINDOWS * LBI_WINDOW,
                                   sizeof *b->probes);
-    b->has_windows = b->domain.decay > 0 && lbi_pass_may_simulate(inquiry->solver, family);
+    b->follows_decay = b->domain.decay > 0 && lbi_pass_may_simulate(inquiry->solver, family);
+    b->has_windows = b->follows_decay && b->domain.decay > LEAST_WINDOW_DECAY;
     return b->probes ? LB_OK : LBI_NO_MEMORY();
 }
 

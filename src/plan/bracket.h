@@ -39,6 +39,7 @@ typedef struct {
     size_t count, evaluations, windows, failures, near_misses;
     lbi_probe *below, *above; /* Either may be NULL, or a failure that bars the way. */
     bool deciding, has_windows, stalled, cut_short;
+    bool follows_decay; /* One queue grows, so the decay rate is about the slope. */
     int64_t last_step;
     double rough_share;   /* Of the time left, for one rough run. */
     double noise, margin; /* Of a deciding run: its relative error, and its half-width in logs. */

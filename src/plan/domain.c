@@ -143,9 +143,9 @@ static lb_status frame_drain(lbi_domain *d, lbi_range range) {
 static void frame_share(lbi_domain *d, lbi_range range) {
     double present = present_value(d->family);
     d->start = present > 0 && isfinite(present) ? present : 1;
-    d->grid = lbi_grid_of(false, 1, lbi_max(range.least, lbi_min(d->start, 1) / SHARE_RANGE),
+    d->grid = lbi_grid_of(range.whole, 1, lbi_max(range.least, lbi_min(d->start, 1) / SHARE_RANGE),
                           lbi_min(range.most, lbi_max(d->start, 1) * SHARE_RANGE), false);
-    d->open_ended = true;
+    d->open_ended = !range.whole;
 }
 
 static lb_status frame_count(lbi_domain *d, lbi_range range) {

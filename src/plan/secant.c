@@ -49,7 +49,7 @@ lb_status lbi_secant_of(const lbi_bracket *b, lbi_secant *secant) {
     double from, to;
     LBI_TRY(lbi_domain_asymptote(d, d->log_target, &from));
     LBI_TRY(lbi_domain_asymptote(d, d->log_target - gap, &to));
-    *secant = (lbi_secant){a, a->value + (to - from), b->has_windows ? 1 / d->decay : NAN};
+    *secant = (lbi_secant){a, a->value + (to - from), b->follows_decay ? 1 / d->decay : NAN};
     return LB_OK;
 }
 
