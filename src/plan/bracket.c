@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#define ROUGH_ERROR 0.05 /* It costs a twenty-fifth of the usual 1%. */
+#define ROUGH_ERROR 0.04 /* It costs a sixteenth of the usual 1%. */
 #define ROUNDING 1e-12   /* An exact answer this close to the target, in logarithms, meets it. */
 
 /* A rough run gets 30 ms of work, then a quarter of a second, then two, until its side is clear. */
@@ -32,12 +32,13 @@ void lbi_bracket_free(lbi_bracket *b) {
     lbi_arena_free(&b->arena);
 }
 
-/* Against a target of 0, one loss is proof whatever its weight. */
+/* Doubtful weights tend to hide losses, not to invent them, so a clear miss needs no sound ones. */
 bool lbi_probe_is_conclusive(const lbi_bracket *b, const lbi_probe *probe) {
     if (!probe->result)
         return probe->status == LB_ERR_UNSTABLE;
     return probe->result->kind != LB_KIND_BOUND &&
-           (lbi_is_sound(probe->result) || b->domain.target == 0);
+           (lbi_is_sound(probe->result) || b->domain.target == 0 ||
+            probe->gap > LBI_CLEAR_ERRORS * probe->noise);
 }
 
 static lbi_side judge(const lbi_bracket *b, const lb_result *result) {
@@ -123,7 +124,8 @@ static bool is_inconclusive(const lbi_bracket *b, const lb_result *result, int64
     double gap = result->log_value - b->domain.log_target;
     if (result->kind == LB_KIND_BOUND)
         return gap > 0;
-    return result->rel_error > 3 * ROUGH_ERROR && fabs(gap) < LBI_CLEAR_ERRORS * result->rel_error;
+    return result->rel_error > lbi_max(ROUGH_ERROR, 3 * b->inquiry->solver->sim.rel_error) &&
+           fabs(gap) < LBI_CLEAR_ERRORS * result->rel_error;
 }
 
 /* Budgets are in blocks, so that the search does not depend on the clock. */

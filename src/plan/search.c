@@ -75,8 +75,8 @@ static lb_status start_deciding(lbi_bracket *b) {
     b->margin = 2 * b->noise;
     b->stalled = false;
     LBI_TRY(lbi_secant_of(b, &secant));
-    bool trusted = is_near(&secant, NEAR_FOR_A_WINDOW) && !is_closed(b, 1) &&
-                   (!above || lbi_probe_is_conclusive(b, above));
+    bool trusted =
+        is_near(&secant, NEAR_FOR_A_WINDOW) && !is_closed(b, 1) && (!above || !isnan(above->gap));
     b->domain.start = trusted ? secant.crossing : end->value;
     lbi_bracket_start_deciding(b);
     return LB_OK;
@@ -150,7 +150,9 @@ static lb_status advance(lbi_bracket *b, const lbi_secant *secant, int64_t index
         LBI_TRY(lbi_bracket_probe(b, index));
     b->inquiry->shown = b->inquiry->to;
     double gap = fabs(b->probes[b->count - 1].gap);
-    bool nearer = !secant->anchor || gap < fabs(secant->anchor->gap) / 2;
+    const lbi_probe *last = secant->anchor;
+    bool nearer =
+        !last || gap < fabs(last->gap) / 2 + (last->rough ? LBI_CLEAR_ERRORS * last->noise : 0);
     b->last_step = below < above ? below : above;
     b->stalled = b->last_step != INT64_MAX && !nearer && width(b) > old_width / 2;
     return check_floor(b);
