@@ -7,6 +7,7 @@
 #include <leakybucket/curve.h>
 #include <leakybucket/device.h>
 #include <leakybucket/distribution.h>
+#include <leakybucket/explain.h>
 #include <leakybucket/fabric.h>
 #include <leakybucket/fit.h>
 #include <leakybucket/fluid.h>

@@ -4,6 +4,7 @@
 #ifndef LEAKYBUCKET_WITNESS_H
 #define LEAKYBUCKET_WITNESS_H
 
+#include <leakybucket/packet_sequence.h>
 #include <leakybucket/sim.h>
 
 LB_BEGIN_DECLS
@@ -58,6 +59,13 @@ LB_API double lb_arrivals_slot_seconds(const lb_arrivals *arrivals);
 /** The size of a cell on that link; 0 without a link.
  * @own nothing. @errors none. @threads shared. @cost constant. */
 LB_API int64_t lb_arrivals_cell_bytes(const lb_arrivals *arrivals);
+
+/** Likely packets that take a switch or policer from empty to a loss at its hot spot; the last one
+ * is lost. Of `sim`, only the seed, time limit and progress count.
+ * @own free with lb_packets_free(). @errors INVALID, UNSUPPORTED (not packets, or one capture
+ * alone), NO_ANSWER (no loss is possible, or none was found), TOO_LARGE, CANCELLED, NO_MEMORY.
+ * @threads shared. @cost some hundreds of trips to overflow. */
+LB_API lb_status lb_sim_packet_witness(const lb_sim *sim, const lb_model *model, lb_packets **out);
 
 LB_END_DECLS
 

@@ -60,11 +60,11 @@ static void explain(const lbi_plan *plan, const char *why_plain, lb_result *draf
 }
 
 static lb_status plan_branches(lbi_pilot *pilot) {
+    const lbi_system *system = pilot->plan->system;
     double now = lbi_now();
     pilot->give_up_at = now + PILOT_SHARE * (pilot->job->deadline - now);
     LBI_TRY(lbi_search_ways(pilot));
     /* Where offsets decide all, the copies of a split path would be the same. */
-    const lbi_system *system = pilot->plan->system;
     if (pilot->plan->law_count == 1 && system->traffic->is_frozen && !system->seen_ticks)
         pilot->plan->law_count = 0;
     else
@@ -72,26 +72,21 @@ static lb_status plan_branches(lbi_pilot *pilot) {
     return pilot->path->status;
 }
 
-static lb_status run_pilot(lbi_pilot *pilot, lbi_estimator *estimator) {
+static lb_status run_pilot(lbi_pilot *pilot) {
     pilot->plan->work_per_tick = lbi_time_trunk(pilot->path);
     LBI_TRY(pilot->path->status);
     lbi_find_warm_up(pilot);
-    const char *why_plain = reason_for_plain(pilot);
+    pilot->why_plain = reason_for_plain(pilot);
     LBI_TRY(pilot->path->status);
-    if (!why_plain)
-        LBI_TRY(plan_branches(pilot));
-    if (pilot->plan->law_count > 1)
-        LBI_TRY(report_tilts(pilot, estimator));
-    explain(pilot->plan,
-            why_plain ? why_plain : "as no twist was found that makes the event common",
-            pilot->draft);
-    lbi_plan_blocks(pilot, estimator);
-    return LB_OK;
+    if (pilot->why_plain)
+        return LB_OK;
+    pilot->why_plain = "as no twist was found that makes the event common";
+    return plan_branches(pilot);
 }
 
-lb_status lbi_prepare_system(const lbi_job *job, const lbi_system *system,
-                             lbi_estimator *estimator) {
-    lbi_pilot pilot = {.job = job, .draft = &estimator->draft};
+lb_status lbi_with_pilot(const lbi_job *job, const lbi_system *system, lb_result *draft,
+                         lb_status (*use)(lbi_pilot *pilot, void *context), void *context) {
+    lbi_pilot pilot = {.job = job, .draft = draft};
     /* A tilt that does not exist is no failure of the call, so its text must not stay. */
     char earlier[LBI_ERROR_LENGTH];
     snprintf(earlier, sizeof earlier, "%s", lb_last_error());
@@ -100,9 +95,23 @@ lb_status lbi_prepare_system(const lbi_job *job, const lbi_system *system,
     pilot.plan->event = job->question.measure == LBI_EPISODES;
     pilot.plan->laws[0].sampler = system->traffic->plain;
     LBI_TRY(lbi_path_open(pilot.plan, job, job->arena, &pilot.path));
-    lb_status status = run_pilot(&pilot, estimator);
+    lb_status status = run_pilot(&pilot);
+    status = status == LB_OK ? use(&pilot, context) : status;
     lbi_path_close(pilot.path);
     if (status == LB_OK)
         lb_set_last_error(earlier);
     return status;
+}
+
+static lb_status hand_over(lbi_pilot *pilot, void *estimator) {
+    if (pilot->plan->law_count > 1)
+        LBI_TRY(report_tilts(pilot, estimator));
+    explain(pilot->plan, pilot->why_plain, pilot->draft);
+    lbi_plan_blocks(pilot, estimator);
+    return LB_OK;
+}
+
+lb_status lbi_prepare_system(const lbi_job *job, const lbi_system *system,
+                             lbi_estimator *estimator) {
+    return lbi_with_pilot(job, system, &estimator->draft, hand_over, estimator);
 }

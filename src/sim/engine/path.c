@@ -79,6 +79,8 @@ static lb_status advance(lbi_path *path, const lbi_mixed_law *law, int64_t until
     while (path->particle.now < until) {
         lbi_batch batch = {.from = path->particle.now, .until = until};
         LBI_TRY(traffic->ops->draw(path->generator, law->sampler, &path->rng, statistics, &batch));
+        if (path->tap)
+            LBI_TRY(path->tap(path->tap_context, &batch));
         LBI_TRY(system->ops->take(path->instance, &batch, !path->stack_bytes, &path->system_rng));
         path->particle.now = batch.until;
         path->spent +=

@@ -25,6 +25,10 @@ typedef struct {
     double work, spent;  /* In all: steps of some ten nanoseconds; slots, or packets. */
     double next_poll;
 
+    /* Unless it is NULL, it is shown each batch before the system is. */
+    lb_status (*tap)(void *context, const lbi_batch *batch);
+    void *tap_context;
+
     char *stack;
     size_t stack_bytes, stack_room;
     lb_status status; /* Once it is not LB_OK, nothing moves and results are void. */

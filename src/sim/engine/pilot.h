@@ -4,7 +4,13 @@
 
 #include "sim/engine/chain.h"
 
-enum { LBI_SURVEY_STREAM = 64, LBI_WARM_UP_STREAM, LBI_SEARCH_STREAM, LBI_ROUND_STREAM };
+enum {
+    LBI_SURVEY_STREAM = 64,
+    LBI_WARM_UP_STREAM,
+    LBI_SEARCH_STREAM,
+    LBI_FOLLOWING_STREAM,
+    LBI_ROUND_STREAM
+};
 
 typedef struct {
     const lbi_job *job;
@@ -13,6 +19,7 @@ typedef struct {
     lb_result *draft;
     double give_up_at; /* On the clock of lbi_now(); past it, a pilot makes do and warns. */
     bool is_cut_short;
+    const char *why_plain; /* If the plan has no laws. */
 
     double nats;        /* How rare the event is: minus the log of its paths' weight. */
     double branch_time; /* The ticks that a branch lives, unless it is split. */
@@ -23,6 +30,11 @@ typedef struct {
 static inline bool lbi_pilot_is_late(lbi_pilot *pilot) {
     return pilot->is_cut_short |= lbi_now() > pilot->give_up_at;
 }
+
+/* Makes a plan for the system, with any warnings in `draft`, and calls `use` while the pilot's path
+ * is still open. */
+lb_status lbi_with_pilot(const lbi_job *job, const lbi_system *system, lb_result *draft,
+                         lb_status (*use)(lbi_pilot *pilot, void *context), void *context);
 
 /* Measures the trunk's work a tick. */
 double lbi_time_trunk(lbi_path *path);

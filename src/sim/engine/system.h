@@ -63,7 +63,7 @@ typedef struct {
      * be right: the engine tries and tunes each. */
     lb_status (*propose)(const lbi_system *system, lbi_ways *ways);
     /* Optional: the contents of each of `queue_count` queues. */
-    void (*contents)(const void *instance, double *contents);
+    void (*contents)(const void *instance, int64_t *cells);
 } lbi_system_ops;
 
 struct lbi_system {

@@ -39,8 +39,11 @@ static void add_station(builder *b, uint32_t index) {
         .node = index, .clock = clock_for(net, node), .first = (uint32_t)net->buffer_count};
     for (size_t c = 0; c < node->classes; c++)
         if (b->classes[index] >> c & 1)
-            net->buffers[net->buffer_count++] = (lbi_buffer){
-                .capacity = node->capacities[c], .station = own, .leg = LBI_NOWHERE, .passed = 1};
+            net->buffers[net->buffer_count++] = (lbi_buffer){.capacity = node->capacities[c],
+                                                             .station = own,
+                                                             .traffic_class = (uint32_t)c,
+                                                             .leg = LBI_NOWHERE,
+                                                             .passed = 1};
     station->end = (uint32_t)net->buffer_count;
 }
 

@@ -34,7 +34,7 @@ typedef struct {
 
 typedef struct {
     int64_t capacity;
-    uint32_t station, leg;
+    uint32_t station, leg, traffic_class;
     /* A buffer with several legs keeps its cells' order in a ring of this size, a power of 2. */
     size_t ring, ring_at;
 

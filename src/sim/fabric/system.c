@@ -109,6 +109,12 @@ static void read_instance(void *state, lbi_reading *reading) {
     cells->gauge = (lbi_cell_gauge){0};
 }
 
+static void contents(const void *state, int64_t *out) {
+    const lbi_cells *cells = state;
+    for (size_t b = 0; b < cells->net->buffer_count; b++)
+        out[b] = cells->contents[b];
+}
+
 static size_t saved_bytes(const void *state) {
     return lbi_cells_saved_bytes(state);
 }
@@ -136,7 +142,8 @@ static const lbi_system_ops operations = {.open = open_instance,
                                           .saved_bytes = saved_bytes,
                                           .save = save,
                                           .restore = restore,
-                                          .propose = propose};
+                                          .propose = propose,
+                                          .contents = contents};
 
 static lb_status make_traffic(const lbi_network *net, const lbi_job *job, lbi_traffic **traffic) {
     size_t *groups;
@@ -159,6 +166,7 @@ lb_status lbi_fabric_system_init(lbi_fabric_system *fabric, const lbi_job *job) 
     fabric->system = (lbi_system){.ops = &operations,
                                   .traffic = traffic,
                                   .outputs = measure == LBI_EPISODES ? 2 : 1,
+                                  .queue_count = net->buffer_count,
                                   .base_rates = {measure == LBI_LOSS ? net->own_rate : 1},
                                   .top = top,
                                   .service = lbi_clock_of(net, hot)->rate,

@@ -74,6 +74,11 @@ static double backlog(const void *state) {
     return (double)in->rule->ops->held(in->rule, NULL);
 }
 
+static void contents(const void *state, int64_t *cells) {
+    const instance *in = state;
+    in->rule->ops->held(in->rule, cells);
+}
+
 static size_t saved_bytes(const void *state) {
     const instance *in = state;
     return in->rule->ops->size(in->rule);
@@ -104,7 +109,8 @@ static const lbi_system_ops operations = {.open = open_instance,
                                           .saved_bytes = saved_bytes,
                                           .save = save,
                                           .restore = restore,
-                                          .propose = propose};
+                                          .propose = propose,
+                                          .contents = contents};
 
 /* The cells at which a queue first loses, if it is the only one that holds any. */
 static double cells_alone(const lbi_packet_layout *layout, size_t index) {
@@ -155,6 +161,7 @@ lb_status lbi_packet_system_init(lbi_packet_system *s, const lbi_job *job,
     s->system =
         (lbi_system){.ops = &operations,
                      .traffic = traffic,
+                     .queue_count = layout->queue_count,
                      .top = top,
                      .service = lbi_max(service, 1e-30),
                      .most = measure == LBI_MEAN || measure == LBI_WAIT ? lbi_min(cells, 1e15) : 1,
@@ -164,4 +171,13 @@ lb_status lbi_packet_system_init(lbi_packet_system *s, const lbi_job *job,
                                                              cell / s->system.service);
     set_bases(s, rates);
     return LB_OK;
+}
+
+lb_status lbi_packet_system_new(const lbi_job *job, lbi_packet_system **out) {
+    const lbi_packet_layout *layout;
+    lbi_traffic *traffic;
+    LBI_ALLOC(job->arena, *out, 1);
+    LBI_TRY(lbi_packet_layout_new(job->model, job->arena, &layout));
+    LBI_TRY(lbi_packet_traffic_new(job, layout, false, &traffic));
+    return lbi_packet_system_init(*out, job, layout, traffic);
 }
