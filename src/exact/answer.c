@@ -1,6 +1,7 @@
 /* Questions about buffers, buckets and priority queues. */
 #include "exact/cost.h"
 #include "exact/problem.h"
+#include "exact/truncation.h"
 #include "twist/decay.h"
 
 #include <string.h>
@@ -11,7 +12,7 @@
 #define SETTLED 1e-10 /* Two cut-offs agree when their logarithms are this close. */
 #define CANCELS 1e-5  /* A difference this small against its terms has lost digits. */
 
-typedef enum { SOLVED, UNBOUNDED, OUT_OF_REACH, DIFFERENCE, CUT_OFF } route;
+typedef enum { SOLVED, UNBOUNDED, OUT_OF_REACH, DIFFERENCE, CUT_OFF, TRUNCATED } route;
 
 typedef struct {
     const lb_model *model;
@@ -19,6 +20,7 @@ typedef struct {
     lbi_content_range asked;
     lbi_shape lanes, settled;
     route route;
+    lbi_truncation *truncation;
     lbi_cost cost;
     lbi_xreal averages[LBI_REWARDS];
     double share; /* Of a difference, in the larger of its terms. */
@@ -33,11 +35,11 @@ static lb_status is_out_of_reach(const inquiry *q, bool *never) {
         return LB_OK;
     double served = lbi_min(lbi_mean_service(s), (double)s->bucket.drain);
     double room = (double)s->lanes[0].capacity - ceil(served);
-    return lbi_never_exceeds(s->lanes[0].groups, s->lanes[0].count, (double)s->increment,
-                             served, lbi_min(level, room), never);
+    return lbi_never_exceeds(s->lanes[0].groups, s->lanes[0].count, (double)s->increment, served,
+                             lbi_min(level, room), never);
 }
 
-static lb_status choose_route(inquiry *q, double max_bytes) {
+static lb_status choose_route(lbi_work *work, inquiry *q) {
     size_t count = q->lanes.lane_count;
     bool endless = q->lanes.lanes[count - 1].capacity == LBI_ENDLESS;
     if (endless && (q->question.measure == LBI_LOSS || q->question.measure == LBI_EPISODES)) {
@@ -54,7 +56,7 @@ static lb_status choose_route(inquiry *q, double max_bytes) {
     }
     LBI_TRY(lbi_shape_settle(&q->settled, LBI_FIRST_DEPTH));
     double level = (double)lbi_levels_of(&q->settled, q->asked).first - 1;
-    q->cost = lbi_averages_cost(&q->settled, level, max_bytes);
+    q->cost = lbi_averages_cost(&q->settled, level, work->limits.max_bytes);
     q->cost.seconds *= q->route == CUT_OFF ? 4 : q->route == DIFFERENCE ? 1.5 : 1;
     bool never = false;
     if (count == 1 && !(q->cost.seconds < WORTH_A_BOUND))
@@ -63,6 +65,8 @@ static lb_status choose_route(inquiry *q, double max_bytes) {
         q->route = OUT_OF_REACH;
         q->cost = (lbi_cost){0};
     }
+    LBI_TRY(lbi_truncation_try(work, &q->lanes, q->question, level, &q->cost, &q->truncation));
+    q->route = q->truncation ? TRUNCATED : q->route;
     return LB_OK;
 }
 
@@ -78,7 +82,7 @@ static lb_status open_inquiry(lbi_work *work, const lb_model *model, lbi_questio
     LBI_TRY(lbi_shape_of(model, question.measure == LBI_EPISODES, &work->arena, &q->lanes));
     if (q->lanes.lane_count == 1)
         LBI_TRY(lbi_check_stable(model));
-    return choose_route(q, work->limits.max_bytes);
+    return choose_route(work, q);
 }
 
 lb_status lbi_chain_cost(const lb_model *model, lbi_question question, lbi_cost *cost) {
@@ -135,6 +139,23 @@ static lb_status solve_by_cut_offs(lbi_work *work, inquiry *q) {
     }
 }
 
+static lbi_xreal answer_a_slot(const inquiry *q) {
+    lbi_measure measure = q->question.measure;
+    return q->averages[measure == LBI_LOSS   ? LBI_LOST
+                       : measure == LBI_MEAN ? LBI_CONTENT
+                                             : LBI_ASKED];
+}
+
+/* Ends when the bands leave out little enough of the answer, or pass the limits. */
+static lb_status solve_on_bands(lbi_work *work, inquiry *q) {
+    for (lbi_truncation *t = q->truncation;;) {
+        LBI_TRY(lbi_solve(work, &t->banded, 0, q->asked, q->averages, &q->cost.states));
+        if (lbi_truncation_accepts(t, lbi_xlog(answer_a_slot(q))))
+            return LB_OK;
+        LBI_TRY(lbi_truncation_build(work, t));
+    }
+}
+
 static lb_status solve(lbi_work *work, inquiry *q) {
     LBI_TRY(lbi_check_lanes(work, &q->lanes));
     LBI_TRY(lbi_cost_check(q->cost, work->limits));
@@ -142,6 +163,7 @@ static lb_status solve(lbi_work *work, inquiry *q) {
     case SOLVED: return lbi_solve(work, &q->lanes, 0, q->asked, q->averages, &q->cost.states);
     case DIFFERENCE: return solve_by_difference(work, q);
     case CUT_OFF: return solve_by_cut_offs(work, q);
+    case TRUNCATED: return solve_on_bands(work, q);
     default: return LB_OK;
     }
 }
@@ -162,6 +184,12 @@ static void explain(const inquiry *q, lb_result *result) {
                            : q->settled.top == LBI_ENDLESS
                                ? ", following the unbounded queue until no digit could change"
                                : "");
+    if (q->route == TRUNCATED)
+        lbi_result_explain(result,
+                           "It keeps %.0f counts of active sources; the rest change the value by "
+                           "less than %.1g of itself.",
+                           q->truncation->phases,
+                           exp(log(q->truncation->error) - lbi_xlog(answer_a_slot(q))));
     if (q->route == DIFFERENCE && q->share < CANCELS)
         lbi_result_warn(result, LB_WARN_ACCURACY,
                         "This class holds so little beside those above it that only about %.0f "

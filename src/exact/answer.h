@@ -20,7 +20,8 @@ typedef struct {
 } lbi_limits;
 
 /* Buffers, buckets and priority queues with slotted Markov sources. The cost comes from the sizes
- * alone, in microseconds, and is the same on every call. */
+ * alone, in microseconds (milliseconds if it takes bands of counts to know them), and is the same
+ * on every call. */
 lb_status lbi_chain_cost(const lb_model *model, lbi_question question, lbi_cost *cost);
 lb_status lbi_chain_answer(const lb_model *model, lbi_question question, lbi_limits limits,
                            lb_result **out);

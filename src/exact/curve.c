@@ -1,6 +1,7 @@
 /* The loss ratio at many capacities. */
 #include "exact/cost.h"
 #include "exact/problem.h"
+#include "exact/truncation.h"
 
 static int64_t capacity_at(const lb_model *model, const lbi_shape *lanes, int64_t size) {
     return model->queue->ops->bucket_limit(size) / lanes->unit + lanes->increment;
@@ -17,15 +18,14 @@ static lb_status lanes_of(lbi_work *work, const lb_model *model, lbi_shape *lane
     return lbi_shape_of(&roomy, false, &work->arena, lanes);
 }
 
-/* `tops` comes in as capacities, all above the service. */
-static lb_status sweep_sizes(lbi_work *work, lbi_shape *shape, int64_t *tops, size_t count,
-                             double *log_rates) {
-    shape->lanes[0].capacity = tops[count - 1];
+static lb_status sweep_tops(lbi_work *work, const lbi_shape *lanes, const int64_t *tops,
+                            size_t count, double *log_rates) {
+    lbi_shape *shape;
+    LBI_ALLOC(&work->arena, shape, 1);
+    *shape = *lanes;
     LBI_TRY(lbi_shape_settle(shape, 0));
-    for (size_t k = 0; k < count; k++) {
-        tops[k] -= shape->lanes[0].least_service;
+    for (size_t k = 0; k < count; k++)
         log_rates[k] = -INFINITY;
-    }
     if (shape->top == 0)
         return LB_OK;
     lbi_cost cost = lbi_averages_cost(shape, -1, work->limits.max_bytes);
@@ -35,6 +35,25 @@ static lb_status sweep_sizes(lbi_work *work, lbi_shape *shape, int64_t *tops, si
     lbi_lattice walk;
     LBI_TRY(lbi_lattice_new(work, shape, &walk));
     return lbi_loss_rates(work, &walk, tops, count, log_rates);
+}
+
+/* `tops` comes in as capacities, all above the service. Bands that serve the last serve them all.
+ */
+static lb_status sweep_sizes(lbi_work *work, lbi_shape *shape, int64_t *tops, size_t count,
+                             double *log_rates) {
+    shape->lanes[0].capacity = tops[count - 1];
+    LBI_TRY(lbi_shape_settle(shape, 0));
+    for (size_t k = 0; k < count; k++)
+        tops[k] -= shape->lanes[0].least_service;
+    lbi_cost cost = lbi_averages_cost(shape, -1, work->limits.max_bytes);
+    lbi_truncation *t;
+    LBI_TRY(lbi_truncation_try(work, shape, (lbi_question){LBI_LOSS, 0}, -1, &cost, &t));
+    for (;;) {
+        LBI_TRY(sweep_tops(work, t ? &t->banded : shape, tops, count, log_rates));
+        if (!t || lbi_truncation_accepts(t, log_rates[count - 1]))
+            return LB_OK;
+        LBI_TRY(lbi_truncation_build(work, t));
+    }
 }
 
 static lb_status trace_curve(lbi_work *work, const lb_model *model, const int64_t *sizes,
@@ -72,7 +91,8 @@ lb_status lbi_chain_loss_curve(const lb_model *model, const int64_t *sizes, size
                         "by one",
                         lbi_queue_name(model->queue));
     for (size_t k = 0; k < count; k++)
-        LBI_TRY(lbi_check_integer("a size", sizes[k], k ? sizes[k - 1] : -model->queue->ops->bucket_limit(0),
+        LBI_TRY(lbi_check_integer("a size", sizes[k],
+                                  k ? sizes[k - 1] : -model->queue->ops->bucket_limit(0),
                                   LB_MAX_CAPACITY));
     lbi_work work = {.limits = limits};
     lb_status status = trace_curve(&work, model, sizes, count, log_losses);

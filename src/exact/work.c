@@ -8,8 +8,10 @@
 
 #if defined(FE_UNDERFLOW) && defined(FE_OVERFLOW)
 #define OUT_OF_RANGE (FE_UNDERFLOW | FE_OVERFLOW)
+#define ABOVE_RANGE FE_OVERFLOW
 #else
 #define OUT_OF_RANGE 0
+#define ABOVE_RANGE 0
 #endif
 
 void lbi_work_free(lbi_work *work) {
@@ -27,7 +29,8 @@ void *lbi_work_scratch(lbi_work *work, size_t bytes) {
 }
 
 static lb_status check_range(lbi_work *work) {
-    work->strained = work->watched && fetestexcept(OUT_OF_RANGE);
+    work->strained =
+        work->watched && fetestexcept(work->lets_underflow ? ABOVE_RANGE : OUT_OF_RANGE);
     return work->strained ? LB_ERR_NUMERIC : LB_OK;
 }
 

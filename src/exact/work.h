@@ -14,11 +14,12 @@
 typedef struct {
     lbi_limits limits;
     double expected, spent, next_poll; /* Seconds, counted from the operations done. */
-    double deadline; /* On the clock of lbi_now(), from the first poll. */
+    double deadline;                   /* On the clock of lbi_now(), from the first poll. */
     lbi_arena arena;
-    bool plain;    /* Probabilities are held in doubles. */
-    bool watched;  /* Some are, so the processor's flags matter. */
-    bool strained; /* One of them left its range. */
+    bool plain;          /* Probabilities are held in doubles. */
+    bool watched;        /* Some are, so the processor's flags matter. */
+    bool strained;       /* One of them left its range. */
+    bool lets_underflow; /* The answer is so far above a double's least that no harm comes of it. */
     void *scratch;
     size_t scratch_bytes;
 } lbi_work;
