@@ -1,13 +1,15 @@
 /* How often the 95% interval covers each reference value over 400 seeds, and how far one run to
- * 0.1% lies from it. Usage: bench_coverage [REL_ERROR of the 400 runs] [PART OF A NAME] */
+ * 0.1% lies from it. Usage: bench_coverage [REL_ERROR of the 400 runs] [PART OF A NAME]
+ * It fails past the limits of gate.h. */
 #include "bench.h"
+#include "gate.h"
 #include "support/references.h"
 
 #include <string.h>
 
 enum { SEEDS = 400 };
 
-static void study(lb_sim *sim, const reference *known, double rel_error) {
+static void study(lb_sim *sim, const reference *known, double rel_error, gate *g) {
     lb_result *result;
     int covered = 0, warned = 0;
     must(lb_sim_set_rel_error(sim, rel_error));
@@ -16,6 +18,7 @@ static void study(lb_sim *sim, const reference *known, double rel_error) {
         must(simulate_reference(sim, known, &result));
         covered +=
             lb_result_ci_low(result) <= known->value && known->value <= lb_result_ci_high(result);
+        gate_count(g, result, log10(known->value));
         warned += lb_result_warning_count(result) > 0;
         lb_result_free(result);
     }
@@ -31,6 +34,7 @@ static void study(lb_sim *sim, const reference *known, double rel_error) {
 
 int main(int argc, char **argv) {
     lb_sim *sim;
+    gate g = {0};
     must(lb_sim_new(&sim));
     must(lb_sim_set_threads(sim, 2));
     must(lb_sim_set_max_seconds(sim, 600));
@@ -38,7 +42,7 @@ int main(int argc, char **argv) {
            "errors");
     for (const reference *known = references; known < references + REFERENCE_COUNT; known++)
         if (argc < 3 || strstr(known->name, argv[2]))
-            study(sim, known, argc > 1 ? strtod(argv[1], NULL) : 0.03);
+            study(sim, known, argc > 1 ? strtod(argv[1], NULL) : 0.03, &g);
     lb_sim_free(sim);
-    return 0;
+    return gate_report(&g, "references");
 }

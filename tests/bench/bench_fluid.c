@@ -1,7 +1,9 @@
 /* Fluid simulation: the CPU time to a 1% error, and with an argument, how often the 95% interval
- * covers the truth over that many seeds. */
+ * covers the truth over that many seeds. That fails past the limits of gate.h.
+ * Usage: bench_fluid [SEEDS [FIRST SEED]] */
 #include "bench.h"
 #include "exact/continuous/answer.h"
+#include "gate.h"
 
 #include <leakybucket/fluid.h>
 #include <leakybucket/sim.h>
@@ -72,14 +74,15 @@ static void time_study(const study *s) {
     lb_result_free(result);
 }
 
-static void cover_study(const study *s, long seeds) {
+static void cover_study(const study *s, long first, long seeds, gate *g) {
     lb_result *reference = answer(s, s->truth, 0.004, 0);
     double truth = lb_result_value(reference), sum = 0, squares = 0, covered = 0,
            runs = (double)seeds;
-    for (long seed = 1; seed <= seeds; seed++) {
+    for (long seed = first; seed < first + seeds; seed++) {
         lb_result *result = answer(s, s->method, 0.05, (uint64_t)seed);
         double error = lb_result_value(result) / truth - 1;
         covered += lb_result_ci_low(result) <= truth && truth <= lb_result_ci_high(result);
+        gate_count(g, result, log10(truth));
         sum += error;
         squares += error * error;
         lb_result_free(result);
@@ -93,12 +96,14 @@ static void cover_study(const study *s, long seeds) {
 
 int main(int count, char **arguments) {
     long seeds = count > 1 ? strtol(arguments[1], NULL, 10) : 0;
+    long first = count > 2 ? strtol(arguments[2], NULL, 10) : 1;
+    gate g = {0};
     for (const study *s = studies; s < studies + sizeof studies / sizeof *studies; s++) {
         if (seeds <= 0)
             time_study(s);
         else if (s->truth != LB_METHOD_AUTO)
-            cover_study(s, seeds);
+            cover_study(s, first, seeds, &g);
         fflush(stdout);
     }
-    return 0;
+    return seeds > 0 ? gate_report(&g, "fluid") : 0;
 }

@@ -1,0 +1,1 @@
+target_link_libraries(bench_modern PRIVATE ${CMAKE_DL_LIBS})
