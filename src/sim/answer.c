@@ -1,6 +1,8 @@
 /* Sends each model to the method that simulates it. */
 #include "sim/answer.h"
 
+#include "queue/ratio.h"
+
 /* A model that stands in for the caller's, and lives until the run ends. */
 typedef struct {
     lb_model *model;
@@ -18,16 +20,35 @@ static lb_status prepare_slotted(const lbi_job *job, lbi_estimator *estimator) {
     return lbi_prepare_single(job, NULL, estimator);
 }
 
+/* A shaper's waiting packets are the content above the pool of a buffer that serves one packet a
+ * token. Slots far shorter than that give its time averages, to about 1 / (2 PARTS) of their value.
+ */
+static lb_status reduce_finely(const lbi_job *job, stand_in *other) {
+    enum { PARTS = 1 << 16 };
+    if (job->question.measure != LBI_TAIL && job->question.measure != LBI_MEAN)
+        return LBI_FAIL(LB_ERR_UNSUPPORTED,
+                        "the simulator gives a shaper's loss, mean and tail alone; "
+                        "model it as a switch's port with a shaper, or use the exact method");
+    lb_model *fine;
+    LBI_TRY(lb_model_new_copy(&fine, job->model));
+    fine->queue->nodes->rate *= PARTS;
+    lb_status status = lbi_reduce_to_bucket(fine, &other->model);
+    lb_model_free(fine);
+    LBI_TRY(status);
+    lbi_node_set_ratio(other->model->queue->nodes, 1.0 / PARTS);
+    other->job.question.level += (double)job->model->queue->pool;
+    return LB_OK;
+}
+
 /* A shaper loses what a buffer does, and the highest class of a priority queue is one. */
 static lb_status prepare_reduced(const lbi_job *job, stand_in *other, lbi_estimator *estimator) {
     const lb_model *model = job->model;
-    if (job->question.measure != LBI_LOSS && lbi_queue_traffic(model->queue) != LBI_SLOTTED)
-        return LBI_FAIL(
-            LB_ERR_UNSUPPORTED,
-            "the simulator gives a shaper's loss alone; use the exact method for the rest");
     LBI_TRY(lbi_check_stable(model));
-    LBI_TRY(lbi_reduce_to_bucket(model, &other->model));
     other->job = *job;
+    if (job->question.measure == LBI_LOSS || lbi_queue_traffic(model->queue) == LBI_SLOTTED)
+        LBI_TRY(lbi_reduce_to_bucket(model, &other->model));
+    else
+        LBI_TRY(reduce_finely(job, other));
     other->job.model = other->model;
     LBI_TRY(prepare_slotted(&other->job, estimator));
     if (!estimator->tilts)

@@ -304,13 +304,37 @@ START_TEST(rare_jitter_is_found_without_a_decay_rate) {
 }
 END_TEST
 
+START_TEST(a_shaper_has_a_mean_and_a_tail) {
+    lb_queue *queue;
+    lb_solver *solver;
+    OK(lb_solver_new(&solver));
+    OK(lb_solver_set_method(solver, LB_METHOD_EXACT));
+    lb_source *source = _i < 2 ? poisson(7) : continuous_mmpp();
+    OK(lb_queue_new_shaper(&queue, _i < 2 ? 10 : 3 * lb_source_mean_rate(source), _i % 2 ? 25 : 1,
+                           _i == 1 ? LB_UNBOUNDED : 12));
+    lb_model *model = model_of(queue, source, 1 + _i / 2);
+    lb_sim *sim = simulator(LB_METHOD_TWIST, 0.01);
+    for (int tail = 0; tail < 2; tail++) {
+        lb_result *exact, *estimate;
+        OK(tail ? lb_solver_tail(solver, model, 3, &exact) : lb_solver_mean(solver, model, &exact));
+        OK(tail ? lb_sim_tail(sim, model, 3, &estimate) : lb_sim_mean(sim, model, &estimate));
+        AGREES(estimate, lb_result_value(exact));
+        lb_result_free(exact);
+        lb_result_free(estimate);
+    }
+    lb_sim_free(sim);
+    lb_model_free(model);
+    lb_solver_free(solver);
+}
+END_TEST
+
 START_TEST(shapers_and_top_classes_are_buffers) {
     lb_sim *sim = simulator(LB_METHOD_TWIST, 0.01);
     lb_queue *queue;
     lb_result *loss;
     OK(lb_queue_new_shaper(&queue, 10, 6, 6));
     lb_model *shaper = model_of(queue, poisson(7), 1);
-    FAILS(lb_sim_tail(sim, shaper, 1, &loss), LB_ERR_UNSUPPORTED, "exact method");
+    FAILS(lb_sim_episodes(sim, shaper, &loss), LB_ERR_UNSUPPORTED, "exact method");
     loss = loss_of(sim, shaper);
     AGREES(loss, 0.00010337823293936942);
     lb_result_free(loss);
@@ -384,6 +408,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, short_windows_count_as_heavy);
     tcase_add_loop_test(tests, impossible_loss_is_exactly_zero, 0, 2);
     tcase_add_test(tests, rare_jitter_is_found_without_a_decay_rate);
+    tcase_add_loop_test(tests, a_shaper_has_a_mean_and_a_tail, 0, 4);
     tcase_add_test(tests, shapers_and_top_classes_are_buffers);
     tcase_add_test(tests, one_pass_serves_every_capacity);
     tcase_add_loop_test(tests, crowded_barriers_agree_with_single_runs, 0, 2);

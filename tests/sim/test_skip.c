@@ -48,7 +48,9 @@ static void check_skipping(lb_model *model, lbi_question question, double want, 
 
 START_TEST(the_twist_skips) {
     lbi_question loss = {LBI_LOSS, 0};
-    lb_source *source = _i == 1 ? slow_ring() : onoff(2e-4, 1e-3, _i == 2 ? 0.3 : 0.45);
+    lb_source *source = _i == 1   ? slow_ring()
+                        : _i == 3 ? onoff(2e-6, 1e-5, 0.45)
+                                  : onoff(2e-4, 1e-3, _i == 2 ? 0.3 : 0.45);
     if (_i == 0)
         check_skipping(model_of(buffer(3000, 1), source, 5), loss, NAN, 0.01, "reversed");
     else if (_i == 1)
@@ -56,6 +58,9 @@ START_TEST(the_twist_skips) {
                        (lbi_question){LBI_TAIL, 20000}, NAN, 0.02, "reversed");
     else if (_i == 2)
         check_skipping(model_of(slow_port(2000), source, 5), loss, NAN, 0.015, "reversed");
+    else if (_i == 3)
+        check_skipping(model_of(buffer(600000, 1), source, 8), (lbi_question){LBI_MEAN, 0}, NAN,
+                       0.01, "reversed");
     else
         check_skipping(model_of(buffer(2500, 1), source, 5), (lbi_question){LBI_EPISODES, 0}, NAN,
                        0.06, "cycles");
@@ -156,7 +161,7 @@ START_TEST(sums_have_the_right_moments) {
 END_TEST
 
 void add_tests(TCase *tests) {
-    tcase_add_loop_test(tests, the_twist_skips, 0, 4);
+    tcase_add_loop_test(tests, the_twist_skips, 0, 5);
     tcase_add_test(tests, a_thousand_subscribers);
     tcase_add_test(tests, a_thousand_constant_streams);
     tcase_add_test(tests, periodic_bursts_beside_slow_sources);

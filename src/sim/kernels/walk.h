@@ -19,6 +19,11 @@ typedef struct {
     unsigned bits[LBI_WALK_PARTS];
     int64_t increment, drain;
     int64_t floor, barrier; /* A walk at or beyond either stands still. */
+    /* From above `stride_floor` and below `stride_top`, a walk takes `stride` slots at once, by
+     * the columns from `stride_columns` on. */
+    int64_t stride, stride_floor, stride_top;
+    size_t stride_columns[LBI_WALK_PARTS];
+    unsigned stride_bits[LBI_WALK_PARTS];
     /* For jumps, by state: the scale of a hold, and its change of height a slot. */
     const double *hold_scale, *hold_drift;
     double longest_jump;
@@ -42,8 +47,9 @@ static inline void lbi_lanes_seed(lbi_lanes *lanes, lbi_rng *rng) {
 typedef double (*lbi_kernel_fn)(const lbi_walk *walk, lbi_lanes *lanes, size_t steps);
 
 typedef struct {
-    lbi_kernel_fn step; /* A slot at a time. */
-    lbi_kernel_fn jump; /* A hold and the move that ends it, on one table. */
+    lbi_kernel_fn step;   /* A slot at a time. */
+    lbi_kernel_fn stride; /* Several, where it may. */
+    lbi_kernel_fn jump;   /* A hold and the move that ends it, on one table. */
     /* Unit exponential variates; `count` is a multiple of LBI_LANES. */
     void (*exponentials)(lbi_lanes *lanes, double *out, size_t count);
 } lbi_kernels;

@@ -3,6 +3,8 @@
 #include "sim/kernels/vector.h"
 #include "sim/kernels/walk.h"
 
+#include <stdbool.h>
+
 INLINE generator load_generator(const lbi_lanes *lanes, size_t lane) {
     return (generator){load(lanes->random[0] + lane), load(lanes->random[1] + lane),
                        load(lanes->random[2] + lane), load(lanes->random[3] + lane)};
@@ -24,10 +26,18 @@ INLINE words is_moving(const lbi_walk *walk, words height) {
 }
 
 /* The outcome is in the low 16 bits, as from lbi_alias_draw(). */
+INLINE words outcome_of(const uint64_t *columns, words index, words random) {
+    words column = gather(columns, index);
+    return choose(negative((random & 0xFFFFFFFFU) - (column >> 32)), column, column >> 16);
+}
+
+INLINE words column_of(unsigned bits, words state, words random) {
+    return state << bits | random >> (64 - bits);
+}
+
 INLINE words draw(const uint64_t *columns, unsigned bits, words state, generator *g) {
     words random = random_bits(g);
-    words column = gather(columns, state << bits | random >> (64 - bits));
-    return choose(negative((random & 0xFFFFFFFFU) - (column >> 32)), column, column >> 16);
+    return outcome_of(columns, column_of(bits, state, random), random);
 }
 
 INLINE words work_of(const lbi_walk *walk, words cells) {
@@ -35,26 +45,39 @@ INLINE words work_of(const lbi_walk *walk, words cells) {
            (uint64_t)walk->drain;
 }
 
-INLINE double step_parts(const lbi_walk *given, lbi_lanes *lanes, size_t steps, size_t parts) {
+INLINE double step_parts(const lbi_walk *given, lbi_lanes *lanes, size_t steps, size_t parts,
+                         bool strides) {
     const lbi_walk walk = *given;
     int64_t *heights = lanes->heights;
     uint64_t *states = lanes->states, slots = 0;
     size_t count = padded_count(lanes);
+    uint64_t more_slots = (uint64_t)walk.stride - 1, more_drain = more_slots * (uint64_t)walk.drain;
     for (size_t lane = 0; lane < LBI_LANES; lane += WIDTH) {
         generator g = load_generator(lanes, lane);
         words moves = {0};
         for (size_t step = 0; step < steps; step++)
             for (size_t i = lane; i < count; i += LBI_LANES) {
                 words height = load(heights + i), state = load(states + i), next = {0}, cells = {0};
-                for (size_t p = 0; p < parts; p++) {
-                    words outcome = draw(walk.columns[p], walk.bits[p], state >> 8 * p & 255, &g);
+                words far = strides ? negative(((uint64_t)walk.stride_floor - height) &
+                                               (height - (uint64_t)walk.stride_top))
+                                    : next;
+                _Pragma("GCC unroll 3") for (size_t p = 0; p < parts; p++) {
+                    words random = random_bits(&g), own = state >> 8 * p & 255;
+                    words index = column_of(walk.bits[p], own, random);
+                    if (strides)
+                        index = choose(far,
+                                       walk.stride_columns[p] +
+                                           column_of(walk.stride_bits[p], own, random),
+                                       index);
+                    words outcome = outcome_of(walk.columns[p], index, random);
                     next |= (outcome >> 8 & 255) << 8 * p;
                     cells += outcome & 255;
                 }
                 words moving = is_moving(&walk, height);
-                store(heights + i, height + (moving & work_of(&walk, cells)));
+                store(heights + i,
+                      height + (moving & (work_of(&walk, cells) - (far & more_drain))));
                 store(states + i, choose(moving, next, state));
-                moves -= moving;
+                moves += moving & (1 + (far & more_slots));
             }
         store_generator(lanes, lane, g);
         for (int k = 0; k < WIDTH; k++)
@@ -65,9 +88,17 @@ INLINE double step_parts(const lbi_walk *given, lbi_lanes *lanes, size_t steps, 
 
 static TARGET double step(const lbi_walk *walk, lbi_lanes *lanes, size_t steps) {
     switch (walk->parts) {
-    case 1: return step_parts(walk, lanes, steps, 1);
-    case 2: return step_parts(walk, lanes, steps, 2);
-    default: return step_parts(walk, lanes, steps, walk->parts);
+    case 1: return step_parts(walk, lanes, steps, 1, false);
+    case 2: return step_parts(walk, lanes, steps, 2, false);
+    default: return step_parts(walk, lanes, steps, walk->parts, false);
+    }
+}
+
+static TARGET double stride(const lbi_walk *walk, lbi_lanes *lanes, size_t steps) {
+    switch (walk->parts) {
+    case 1: return step_parts(walk, lanes, steps, 1, true);
+    case 2: return step_parts(walk, lanes, steps, 2, true);
+    default: return step_parts(walk, lanes, steps, walk->parts, true);
     }
 }
 
@@ -122,4 +153,4 @@ static TARGET void exponentials(lbi_lanes *lanes, double *out, size_t count) {
     }
 }
 
-const lbi_kernels KERNELS = {step, jump, exponentials};
+const lbi_kernels KERNELS = {step, stride, jump, exponentials};

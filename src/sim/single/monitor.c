@@ -57,11 +57,13 @@ static void drift_freely(lbi_monitor *monitor, int64_t drift, int64_t slots) {
         below = speed && monitor->level < lowest + (slots - 1) * speed
                     ? (monitor->level - lowest) / speed + 1
                     : slots;
-    monitor->slots_above += slots - clamp(below, slots);
+    int64_t above = slots - clamp(below, slots);
+    int64_t first = lowest + (slots - above) * speed - monitor->level + monitor->remainder;
+    monitor->slots_above += above;
     monitor->area +=
         monitor->remainder
-            ? floor_sum(slots, lowest, speed, monitor->remainder + 1)
-            : (double)slots * ((double)monitor->content + (double)drift + (double)end) / 2;
+            ? floor_sum(above, first, speed, monitor->remainder + 1)
+            : (double)above * ((double)first + (double)speed * (double)(above - 1) / 2);
     monitor->content = end;
     lbi_monitor_record(monitor, 0);
 }

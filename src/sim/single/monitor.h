@@ -12,8 +12,8 @@
 typedef struct {
     lbi_bucket rule;
     int64_t level, content;
-    bool is_lossy; /* The present busy period has lost a cell. */
-    double lost, episodes, area;
+    bool is_lossy;               /* The present busy period has lost a cell. */
+    double lost, episodes, area; /* The area is that above the level. */
     int64_t slots_above;
     int64_t remainder; /* The largest: d - 1. */
 } lbi_monitor;
@@ -36,15 +36,16 @@ static inline void lbi_monitor_record(lbi_monitor *monitor, double lost) {
 /* Ends a slot in which the content would rise to `offered` if no cell were lost. */
 static inline void lbi_monitor_settle(lbi_monitor *monitor, int64_t offered) {
     int64_t lost = lbi_bucket_settle(monitor->rule, offered, &monitor->content);
-    int64_t held = monitor->content, cycle = monitor->remainder + 1;
+    int64_t held = monitor->content, level = monitor->level, cycle = monitor->remainder + 1;
     if (cycle > 1) {
         if (offered < monitor->rule.drain)
             monitor->content = cycle - 1 - (monitor->rule.drain - offered - 1) % cycle;
         held /= cycle;
+        level /= cycle;
     }
     lbi_monitor_record(monitor, (double)lost);
     monitor->slots_above += monitor->content > monitor->level;
-    monitor->area += (double)held;
+    monitor->area += (double)(held > level ? held - level : 0);
 }
 
 static inline void lbi_monitor_step(lbi_monitor *monitor, int64_t cells) {

@@ -7,6 +7,10 @@
 #include "sim/estimator.h"
 #include "source/sampler.h"
 
+/* A step of many slots hides a visit to the floor or the barrier less than once in e^this. The
+ * bounds are loose by a further factor of 14, so a hundred steps bias an estimate by under 1e-6. */
+#define LBI_UNSEEN_DEPTH 16.0
+
 typedef struct {
     const lbi_group *groups;
     size_t group_count;

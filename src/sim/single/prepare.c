@@ -4,14 +4,18 @@
 #include "sim/single/single.h"
 #include "twist/decay.h"
 
+/* Slots of service in one e-fold of the tail, from which a plain run of the mean takes seconds. */
+#define LONG_MEMORY 500.0
+
 /* The height that a walk must pass for anything to count. */
 static int64_t threshold(lbi_measure measure, const lbi_monitor *empty) {
-    if (measure == LBI_MEAN)
-        return 0;
-    return (measure == LBI_TAIL ? empty->level : lbi_bucket_top(empty->rule)) - empty->remainder;
+    return (measure == LBI_TAIL || measure == LBI_MEAN ? empty->level
+                                                       : lbi_bucket_top(empty->rule)) -
+           empty->remainder;
 }
 
-static lb_status find_reason_for_zero(const lbi_job *job, const lbi_monitor *empty, const char **why) {
+static lb_status find_reason_for_zero(const lbi_job *job, const lbi_monitor *empty,
+                                      const char **why) {
     const lb_model *model = job->model;
     lbi_measure measure = job->question.measure;
     lbi_bucket rule = empty->rule;
@@ -40,17 +44,19 @@ static lb_status new_passage(const lbi_job *job, const lbi_monitor *empty, size_
     LBI_ALLOC(job->arena, *out, 1);
     lbi_passage *p = *out;
     *p = (lbi_passage){.groups = model->groups,
-                          .group_count = model->group_count,
-                          .direction = LBI_REVERSED,
-                          .increment = rule.increment,
-                          .drain = rule.drain,
-                          .barriers = *barriers,
-                          .barrier_count = barrier_count,
-                          .by_cell = job->question.measure == LBI_LOSS,
-                          .offsets = empty->remainder + 1};
-    if (job->question.measure == LBI_TAIL) {
+                       .group_count = model->group_count,
+                       .direction = LBI_REVERSED,
+                       .increment = rule.increment,
+                       .drain = rule.drain,
+                       .barriers = *barriers,
+                       .barrier_count = barrier_count,
+                       .by_cell = job->question.measure == LBI_LOSS,
+                       .offsets = empty->remainder + 1};
+    /* A mean above a level is the sum of the tails from there up: the walk at every lowering. */
+    if (job->question.measure == LBI_TAIL || job->question.measure == LBI_MEAN) {
         p->floor = rule.limit == LBI_ENDLESS ? -LBI_FAR : empty->level - lbi_bucket_top(rule);
-        p->offsets = p->offsets < -p->floor ? p->offsets : -p->floor;
+        p->offsets =
+            job->question.measure == LBI_TAIL && p->offsets < -p->floor ? p->offsets : -p->floor;
     }
     lb_status status = lbi_decay_rate(model->groups, model->group_count, (double)rule.increment,
                                       (double)rule.drain, &p->decay);
@@ -63,7 +69,8 @@ static bool is_overloaded(const lb_model *model, lbi_bucket rule) {
 
 lb_status lbi_prepare_single(const lbi_job *job, void *context, lbi_estimator *e) {
     (void)context;
-    LBI_TRY(lbi_monitor_check(job->model->queue, lbi_hot_capacity(job->model), job->question.level));
+    LBI_TRY(
+        lbi_monitor_check(job->model->queue, lbi_hot_capacity(job->model), job->question.level));
     lbi_monitor empty = lbi_empty_monitor(job);
     lbi_bucket rule = empty.rule;
     lbi_measure measure = job->question.measure;
@@ -74,7 +81,12 @@ lb_status lbi_prepare_single(const lbi_job *job, void *context, lbi_estimator *e
         lbi_estimator_zero(e, why);
         return LB_OK;
     }
-    if (job->sim->method == LB_METHOD_CRUDE || measure == LBI_MEAN)
+    /* Where a cell adds more than 1, a fuller bucket may end up emptier; that cannot be reversed.
+     */
+    bool in_cycles =
+        measure == LBI_EPISODES || (job->model->queue->increment > 1 && rule.limit != LBI_ENDLESS);
+    if (job->sim->method == LB_METHOD_CRUDE ||
+        (measure == LBI_MEAN && (in_cycles || is_overloaded(job->model, rule))))
         return lbi_prepare_plain(job, e);
     if (is_overloaded(job->model, rule)) {
         lbi_result_explain(&e->draft, "The load is 1 or more, so there is no twist.");
@@ -84,11 +96,13 @@ lb_status lbi_prepare_single(const lbi_job *job, void *context, lbi_estimator *e
     int64_t *barrier;
     LBI_TRY(new_passage(job, &empty, 1, &barrier, &passage));
     *barrier = threshold(measure, &empty) + 1;
+    if (measure == LBI_MEAN && job->question.level == 0 &&
+        !(passage->decay > 0 && passage->decay * (double)rule.drain < 1 / LONG_MEMORY &&
+          passage->decay * (double)passage->offsets > 1))
+        return lbi_prepare_plain(job, e);
     if (passage->decay > 0)
         e->draft.details[LB_DETAIL_DECAY_RATE] = passage->decay * (double)(empty.remainder + 1);
-    /* Where a cell adds more than 1, a fuller bucket may end up emptier; that cannot be reversed.
-     */
-    if (measure == LBI_EPISODES || (job->model->queue->increment > 1 && rule.limit != LBI_ENDLESS)) {
+    if (in_cycles) {
         passage->direction = LBI_FORWARD;
         passage->floor = 0;
         passage->by_cell = false;

@@ -4,9 +4,6 @@
 
 #include <string.h>
 
-/* A step hides a visit to the floor or the barrier less than once in e^DEPTH. The bound is loose by
- * a further factor of 14, so a hundred steps bias an estimate by less than 1e-6. */
-#define DEPTH 16.0
 #define MOST_LOOPS 0x1p52 /* Put off at one time. */
 #define LAST_SLOT (INT64_C(1) << 61)
 enum { ONE_BLOCK = 12 }; /* Up to so many phases, one scan beats two. */
@@ -163,11 +160,11 @@ static inline void change(lbi_skipper *k, lbi_skip_state *s, bool is_first, lbi_
 }
 
 /* The slots in which a walk cannot close a gap: by the most that a slot moves, or by the root of
- * drift n + sqrt(2 DEPTH variance n) + slack = gap. */
+ * drift n + sqrt(2 LBI_UNSEEN_DEPTH variance n) + slack = gap. */
 static inline double slots_short_of(double gap, double slack, double drift, double variance,
                                     double most) {
     double sure = most > 0 ? gap / most : INFINITY, room = gap - slack,
-           square = 2 * DEPTH * variance;
+           square = 2 * LBI_UNSEEN_DEPTH * variance;
     if (room <= 0)
         return sure;
     double discriminant = square + 4 * drift * room;
@@ -178,7 +175,7 @@ static inline double slots_short_of(double gap, double slack, double drift, doub
 }
 
 static inline bool is_clear(double gap, double slack, double spread) {
-    return (gap > slack) & ((gap - slack) * (gap - slack) >= 2 * DEPTH * spread);
+    return (gap > slack) & ((gap - slack) * (gap - slack) >= 2 * LBI_UNSEEN_DEPTH * spread);
 }
 
 /* Takes `hold` slots without a change in steps that only their last slot can end. False if one did.
@@ -224,8 +221,8 @@ static inline double next_clock(lbi_skipper *k) {
  * as no stop depends on how far ahead it lies. */
 static bool run(lbi_skipper *k, lbi_skip_state *s, bounds b, lbi_block *block) {
     const lbi_skip_law *law = k->law;
-    double slack =
-        DEPTH * law->bernstein + (double)law->passage->increment * k->schedule.range + 0.5;
+    double slack = LBI_UNSEEN_DEPTH * law->bernstein +
+                   (double)law->passage->increment * k->schedule.range + 0.5;
     double longest = MOST_LOOPS / (law->copies + (double)law->passage->drain);
     for (double clock = 0;;) {
         clock += next_clock(k) * law->slots_per_rate / ((double)s->rate + 1e-30);

@@ -10,6 +10,7 @@ enum { MOST_PHASES = 4096, MOST_CHANGES = 256, WIDEST_TABLE = 512 };
 #define CERTAIN 37.0       /* A rate whose chance of no point in a slot is below 1e-16. */
 #define STICKY 0.05        /* If no phase is left more often, chances of leaving vary smoothly, */
 #define SMOOTH_MARGIN 1.25 /* and stay within this factor of those at 1 to 15 times 16^j slots. */
+#define SPARSE 0.01 /* Moves a slot below which one step near a barrier would seldom hold any. */
 #define TABLE_BYTES 6e6
 #define BYTES_PER_OUTCOME 256.0 /* Of a loop law's tables, for each outcome of the widest. */
 
@@ -48,6 +49,7 @@ static lb_status add_activity(const lbi_passage *p, const lbi_group *g, bool hor
         double copies =
             (double)g->count * lbi_exp(lbi_log(g->source->stationary[i]) + log_perron[i]);
         a->moves += copies * (1 - likeliest);
+        a->sparse &= kernel.row_start[i + 1] - kernel.row_start[i] < MOST_CHANGES;
         a->candidates += copies * rate_of(leaving);
         if (changes >= MOST_CHANGES ||
             (horizons && n > 2 && (n > LBI_SKIP_PHASES || leaving > STICKY)))
@@ -57,7 +59,7 @@ static lb_status add_activity(const lbi_passage *p, const lbi_group *g, bool hor
 }
 
 lb_status lbi_skip_activity(const lbi_passage *p, bool horizons, lbi_activity *a) {
-    *a = (lbi_activity){0};
+    *a = (lbi_activity){.sparse = true};
     lb_status status = LB_OK;
     for (const lbi_group *g = p->groups; status == LB_OK && g < p->groups + p->group_count; g++) {
         lbi_arena scratch = {0};
@@ -69,6 +71,8 @@ lb_status lbi_skip_activity(const lbi_passage *p, bool horizons, lbi_activity *a
         lbi_arena_free(&scratch);
     }
     a->moves += a->periods > 0;
+    a->sparse &= a->moves < SPARSE;
+    a->candidates = a->sparse ? lbi_max(a->candidates, a->moves) : a->candidates;
     /* Only a mixture tilts offsets, and no cycle can go on from them. */
     if (a->phases - a->periods > MOST_PHASES ||
         (a->periods > 0 && (!horizons || p->direction == LBI_FORWARD)))
@@ -182,13 +186,18 @@ static lb_status add_phase(lbi_skip_law *law, const lbi_skip_group *g, const lbi
     double staying = 0, increment = (double)law->passage->increment;
     *phase = (lbi_skip_phase){.group = (uint32_t)(g - law->groups), .first = (uint32_t)g->first};
     LBI_ALLOC(arena, phase->changes, (size_t)(end - moves) + 1);
+    const lbi_move *usual = NULL;
+    for (const lbi_move *move = moves; law->sparse && move < end; move++)
+        usual = move->to == i && (!usual || move->p > usual->p) ? move : usual;
     for (const lbi_move *move = moves; move < end; move++) {
-        *(move->to == i ? &staying : &phase->candidacy) += move->p;
-        if (move->to != i)
+        bool loops = usual ? move == usual : move->to == i;
+        *(loops ? &staying : &phase->candidacy) += move->p;
+        if (!loops)
             phase->changes[phase->change_count++] = *move;
     }
     phase->changes[phase->change_count] = (lbi_move){i, i, -1, staying};
-    LBI_TRY(find_loop(law, moves, end, staying, arena, &phase->loop));
+    LBI_TRY(find_loop(law, usual ? usual : moves, usual ? usual + 1 : end, staying, arena,
+                      &phase->loop));
     const lbi_iid_sum *loop = &law->loops[phase->loop];
     phase->mean = increment * loop->mean;
     phase->variance = increment * increment * loop->variance;
@@ -320,11 +329,11 @@ static lb_status tabulate_changes(lbi_skip_law *law, lbi_arena *arena) {
 }
 
 lb_status lbi_skip_law_init(lbi_skip_law *law, const lbi_job *job, const lbi_passage *p,
-                            lbi_horizon horizon, size_t sharers) {
+                            lbi_horizon horizon, bool sparse, size_t sharers) {
     size_t phases = 0;
     for (const lbi_group *g = p->groups; g < p->groups + p->group_count; g++)
         phases += lbi_cycle_of(g->source) ? 0 : g->source->phases;
-    *law = (lbi_skip_law){.passage = p, .horizon = horizon};
+    *law = (lbi_skip_law){.passage = p, .horizon = horizon, .sparse = sparse};
     LBI_ALLOC(job->arena, law->groups, 2 * p->group_count);
     LBI_ALLOC(job->arena, law->phases, phases);
     LBI_ALLOC(job->arena, law->log_perron, phases);

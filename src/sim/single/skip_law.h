@@ -47,6 +47,7 @@ typedef struct {
     size_t loop_count;
     double slots_per_rate; /* The mean time between candidates at a rate of 1. */
     double bernstein, copies;
+    bool sparse; /* Cells are so rare that a slot with unusual ones counts as a change too. */
 } lbi_skip_law;
 
 /* What the traffic does in a slot at a tilt. */
@@ -54,6 +55,7 @@ typedef struct {
     double candidates; /* Infinite if a skipping walk cannot take this traffic. */
     double moves;      /* Copies that do not repeat their last move. */
     double phases, periods;
+    bool sparse;
 } lbi_activity;
 
 /* Under the twist by the decay rate or, with `horizons`, plainly. */
@@ -61,7 +63,7 @@ lb_status lbi_skip_activity(const lbi_passage *passage, bool horizons, lbi_activ
 
 /* `sharers` laws share the memory for tables. */
 lb_status lbi_skip_law_init(lbi_skip_law *law, const lbi_job *job, const lbi_passage *passage,
-                            lbi_horizon horizon, size_t sharers);
+                            lbi_horizon horizon, bool sparse, size_t sharers);
 
 /* Sets h[phase] to E[e^(tilt cells of so many slots) | phase] over e^(the value returned). */
 double lbi_skip_backward(const lbi_skip_group *group, int64_t slots, double *h);

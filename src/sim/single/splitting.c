@@ -20,6 +20,8 @@ enum {
 /* A stage's best size is the root of its variance over its cost. On the benchmarks that is a flat
  * optimum between 1.4 and 2 times the stage before. */
 #define GROWTH 1.5
+#define WORTH_SPLITTING                                                                            \
+    300.0 /* Nanoseconds for a climb. Below it, resampling costs what it saves. */
 #define BLOCK_NANOSECONDS 1e6
 
 typedef struct {
@@ -39,7 +41,7 @@ typedef struct {
     void *own;
     lbi_population moving, arrived;
     double *weights, *next_weights, *inverses, *merits; /* The first two by tag. */
-    uint32_t *places, *order, *ends;
+    uint32_t *places, *order, *ends, *picks;
     double overshoots[256];
 } splitter;
 
@@ -58,6 +60,7 @@ static lb_status worker_new(const void *plan, lbi_arena *arena, void **out) {
     LBI_TRY(lbi_population_init(&s->moving, s->room, s->climber.words, arena));
     LBI_TRY(lbi_population_init(&s->arrived, s->room, s->climber.words, arena));
     LBI_ALLOC(arena, s->weights, 4 * s->room);
+    LBI_ALLOC(arena, s->picks, s->room + 2);
     LBI_ALLOC(arena, s->places, 2 * s->room + s->batches + 2);
     s->next_weights = s->weights + s->room;
     s->inverses = s->weights + 2 * s->room;
@@ -118,16 +121,19 @@ static inline void send(splitter *s, size_t from, double weight) {
 static void resample(splitter *s, const stage *at, size_t count, lbi_rng *rng) {
     double total = 0;
     for (size_t k = 0; k < count; k++) {
-        double promise = at->favours ? sqrt(s->inverses[s->order[k]]) : 1;
+        double promise =
+            at->favours ? sqrt(lbi_min(lbi_max(s->inverses[s->order[k]], 1e-100), 1e100)) : 1;
         s->inverses[s->order[k]] = 1 / promise;
         s->merits[k] = total += s->weights[s->arrived.tags[s->order[k]]] * promise;
     }
-    double spacing = total / (double)at->walks, point = spacing * lbi_rng_uniform(rng);
+    /* A walk's first point is marked with it, and a pass fills the gaps: no branch on the draws. */
+    double spacing = total / (double)at->walks, shift = lbi_rng_uniform(rng), density = 1 / spacing;
+    memset(s->picks, 0, (at->walks + 2) * sizeof *s->picks);
+    for (uint32_t k = 1; k < count; k++)
+        s->picks[(size_t)(int64_t)(s->merits[k - 1] * density + shift)] = k;
     for (size_t walk = 0, k = 0; walk < at->walks; walk++) {
-        while (k + 1 < count && s->merits[k] < point)
-            k++;
+        k = s->picks[walk] > k ? s->picks[walk] : k;
         send(s, s->order[k], spacing * s->inverses[s->order[k]]);
-        point += spacing;
     }
 }
 
@@ -214,7 +220,8 @@ static double set_stages(splitter *s) {
 
 lb_status lbi_prepare_splitting(const lbi_job *job, const lbi_passage *p, lbi_climber climber,
                                 double log_unit, lbi_estimator *e) {
-    if (p->barrier_count == 1 && p->decay * (double)p->barriers[0] < ESCAPE + MEMORY)
+    if (p->barrier_count == 1 && (p->decay * (double)p->barriers[0] < ESCAPE + MEMORY ||
+                                  climber.nanoseconds < WORTH_SPLITTING))
         return LB_OK;
     splitter *s;
     LBI_ALLOC(job->arena, s, 1);

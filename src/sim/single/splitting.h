@@ -16,7 +16,7 @@ typedef struct {
     size_t count;
 } lbi_population;
 
-/* A height to stop at, on the way to a barrier or at it. Short of it the stop may come late. */
+/* A height to stop at, on the way to a barrier or at it. Short of it a walk may stop late. */
 typedef struct {
     int64_t level, barrier;
 } lbi_stage_goal;

@@ -142,7 +142,8 @@ static lb_status try_mixture(const lbi_job *job, lbi_forecast *f, scorer *s, lbi
         LBI_TRY(lbi_mixture_place(mixture, f));
         s->skips = mixture->count > 0;
         if (s->skips)
-            LBI_TRY(lbi_walker_skipping(job, f->passage, mixture, skipping, &s->walker, NULL));
+            LBI_TRY(lbi_walker_skipping(job, f->passage, mixture, a.sparse, skipping, &s->walker,
+                                        NULL));
     }
     return mixture->count ? use_mixture(job, f, mixture, s, e) : LB_OK;
 }
@@ -166,7 +167,7 @@ static lb_status find_twisted_walker(const lbi_job *job, const lbi_forecast *f, 
         if (s->in_cycles)
             LBI_TRY(make_sampler(job, p, LBI_COUNTS, s));
         s->skips = true;
-        return lbi_walker_skipping(job, p, NULL, skipping, &s->walker, &s->climber);
+        return lbi_walker_skipping(job, p, NULL, a.sparse, skipping, &s->walker, &s->climber);
     }
     if (runs_in_lanes(s))
         return lbi_walker_in_lanes(job, p, sampler, slots, &s->walker,
@@ -226,9 +227,15 @@ static lb_status needs_runs_alone(void) {
     return LBI_FAIL(LB_ERR_UNSUPPORTED, "no one twist suits every point; run each alone");
 }
 
+static bool is_whole_mean(const lbi_job *job) {
+    return job->question.measure == LBI_MEAN && job->question.level == 0;
+}
+
 /* The forecast at the last barrier, with the worst weights of the first, middle and last. */
 static lb_status forecast_all(const lbi_job *job, const lbi_passage *p, lbi_forecast *f) {
-    LBI_TRY(lbi_forecast_init(f, job, p, p->barriers[p->barrier_count - 1]));
+    /* The walks of a whole mean are lowered by about 1 / decay, far more than its barrier. */
+    double lowering = is_whole_mean(job) ? 1 / p->decay : 0;
+    LBI_TRY(lbi_forecast_init(f, job, p, p->barriers[p->barrier_count - 1] + (int64_t)lowering));
     for (size_t half = 0; p->barrier_count > 1 && half < 2; half++) {
         lbi_forecast lower;
         LBI_TRY(lbi_forecast_init(&lower, job, p, p->barriers[half * p->barrier_count / 2]));
@@ -260,7 +267,9 @@ lb_status lbi_prepare_twisted(const lbi_job *job, const lbi_passage *passage,
                   .cycle = {passage, .empty = *empty,
                             .burst = lbi_burst_work(job->model) * (double)(empty->remainder + 1)}};
     LBI_TRY(forecast_all(job, passage, &forecast));
-    if (in_cycles && forecast.best.log_chance > COMMON)
+    if (is_whole_mean(job)
+            ? burden(&forecast) > BEARABLE
+            : (in_cycles || s->measure == LBI_MEAN) && forecast.best.log_chance > COMMON)
         return fall_back(job, s, "The event is common, so a twist would not help.", e);
     lbi_result_explain(&e->draft, "Importance sampling %s.",
                        in_cycles ? "on independent cycles" : "of the reversed walk");

@@ -4,19 +4,23 @@
 
 #include "sim/kernels/walk.h"
 #include "sim/single/crossings.h"
+#include "sim/single/stride.h"
 #include "source/sampler_parts.h"
 
+enum { FEW_LOWERINGS = 16 };
 #define STEP_NANOSECONDS 1.2 /* For each table. */
 #define JUMP_NANOSECONDS 5.0
 
 typedef struct {
     const lbi_passage *passage;
     const lbi_sampler *sampler;
-    lbi_kernel_fn step, advance;
+    lbi_kernel_fn step, advance, stride;
+    int64_t margin; /* Of a stride, below the barrier. */
     lbi_walk start, walk;
     size_t walks;
     double moves_per_height;
     bool sweeps;
+    double lowerings[FEW_LOWERINGS];                   /* lbi_lowerings_factor() */
     double inverses[LBI_WALK_PARTS][LBI_TABLE_STATES]; /* Of the Perron vector. */
 } plan;
 
@@ -79,6 +83,20 @@ static void drop_fallen(lbi_population *c, int64_t floor) {
     c->count = kept;
 }
 
+/* Most first slots rise by little, and a table then spares the logarithms. Returns the factor. */
+static inline double lower(const plan *p, int64_t lowerings, lbi_rng *rng, int64_t *height) {
+    if (lowerings >= FEW_LOWERINGS) {
+        *height -= lbi_draw_lowering(p->passage->decay, lowerings, rng);
+        return lbi_lowerings_factor(p->passage->decay, lowerings);
+    }
+    double u = lbi_rng_uniform(rng) * p->lowerings[lowerings];
+    int64_t lowering = (u > p->lowerings[1]) + (u > p->lowerings[2]) + (u > p->lowerings[3]);
+    for (int64_t k = 4; k < lowerings; k++)
+        lowering += u > p->lowerings[k];
+    *height -= lowering;
+    return p->lowerings[lowerings];
+}
+
 /* With `weights`, it tags the walks for a climb. */
 static void begin_walks(worker *w, size_t walks, lbi_block *block, double *weights) {
     const plan *p = w->plan;
@@ -100,11 +118,11 @@ static void begin_walks(worker *w, size_t walks, lbi_block *block, double *weigh
     drop_fallen(c, p->passage->floor);
     for (size_t i = 0; i < c->count; i++) {
         int64_t lowerings = lbi_lowerings(p->passage, c->heights[i]);
+        double factor = lower(p, lowerings, &block->rng, c->heights + i);
         if (weights)
-            weights[c->tags[i]] = lbi_lowerings_factor(p->passage->decay, lowerings);
+            weights[c->tags[i]] = factor;
         else
             c->tags[i] = (uint64_t)lowerings;
-        c->heights[i] -= lbi_draw_lowering(p->passage->decay, lowerings, &block->rng);
     }
 }
 
@@ -141,20 +159,24 @@ static void sift(lbi_population *moving, lbi_population *arrived, int64_t floor,
 }
 
 /* Takes walks to a height about `rise` above them. */
-static bool move_to(worker *w, lbi_population *moving, int64_t height, int64_t rise,
+static bool move_to(worker *w, lbi_population *moving, lbi_stage_goal goal, int64_t rise,
                     lbi_block *block, lbi_population *arrived) {
     const plan *p = w->plan;
-    size_t longest = (size_t)lbi_min(2 + sqrt(p->moves_per_height * (double)rise), 128);
     lbi_walk walk = p->walk;
-    walk.barrier = height;
+    walk.barrier = goal.level;
+    walk.stride_floor = walk.floor + (walk.stride - 1) * walk.drain;
+    walk.stride_top = goal.barrier - p->margin;
+    bool strides = walk.stride && goal.level - rise / 2 < walk.stride_top;
+    double moves = p->moves_per_height * (double)rise / (double)(strides ? walk.stride : 1);
+    size_t longest = (size_t)lbi_min(2 + sqrt(moves), 128);
     arrived->count = 0;
     /* Young walks fall often and old ones seldom, so rounds grow with age. */
     for (size_t age = 0;;) {
-        sift(moving, arrived, walk.floor, height);
+        sift(moving, arrived, walk.floor, goal.level);
         if (!moving->count)
             return true;
         size_t steps = 2 + age / 2 < longest ? 2 + age / 2 : longest;
-        block->slots += run(w, moving, p->advance, &walk, steps);
+        block->slots += run(w, moving, strides ? p->stride : p->advance, &walk, steps);
         age += steps;
         if (lbi_should_stop(&w->until_poll, steps * (moving->count + LBI_LANES), block))
             return false;
@@ -163,21 +185,21 @@ static bool move_to(worker *w, lbi_population *moving, int64_t height, int64_t r
 
 static bool walk_to(worker *w, size_t k, lbi_block *block) {
     const int64_t *barriers = w->plan->passage->barriers;
-    return move_to(w, &w->moving, barriers[k], barriers[k] - (k ? barriers[k - 1] : 0), block,
-                   &w->arrived);
+    return move_to(w, &w->moving, (lbi_stage_goal){barriers[k], barriers[k]},
+                   barriers[k] - (k ? barriers[k - 1] : 0), block, &w->arrived);
 }
 
 static bool climb(void *context, lbi_block *block, lbi_population *from, lbi_stage_goal goal,
                   lbi_population *to) {
     int64_t rise = from->count && from->heights[0] < goal.level ? goal.level - from->heights[0] : 1;
-    return move_to(context, from, goal.level, rise, block, to);
+    return move_to(context, from, goal, rise, block, to);
 }
 
 static bool start(void *context, lbi_block *block, size_t walks, lbi_stage_goal goal,
                   double *weights, lbi_population *to) {
     worker *w = context;
     begin_walks(w, walks, block, weights);
-    return move_to(w, &w->moving, goal.level, goal.level, block, to);
+    return move_to(w, &w->moving, goal, goal.level, block, to);
 }
 
 static void weigh(const void *context, const lbi_population *walks, double *inverses) {
@@ -247,6 +269,7 @@ lb_status lbi_walker_in_lanes(const lbi_job *job, const lbi_passage *passage,
     *p = (plan){.passage = passage,
                 .sampler = sampler,
                 .step = kernels->step,
+                .stride = kernels->stride,
                 .advance = sampler->holds ? kernels->jump : kernels->step,
                 .start = {.parts = sampler->part_count, .increment = 1, .floor = -1, .barrier = 1},
                 .walk = {.parts = sampler->part_count,
@@ -264,11 +287,15 @@ lb_status lbi_walker_in_lanes(const lbi_job *job, const lbi_passage *passage,
         for (size_t state = 0; state < table->states; state++)
             p->inverses[part][state] = lbi_exp(-table->log_perron[state]);
     }
+    for (int64_t k = 1; k < FEW_LOWERINGS; k++)
+        p->lowerings[k] = lbi_lowerings_factor(passage->decay, k);
     *walker = (lbi_walker){p, p->walks, worker_new, run_walks};
     *climber = (lbi_climber){
         p, 1, slots * lbi_lanes_nanoseconds(sampler), climber_new, start, climb, weigh};
     if (sampler->holds)
         LBI_TRY(use_jumps(p, sampler->parts->tables, job->arena));
+    else
+        LBI_TRY(lbi_stride_init(passage, sampler, job->arena, &p->walk, &p->margin));
     p->sweeps = lbi_crossings_suits_sweep(passage, sampler, p->walk.hold_drift, moves);
     return LB_OK;
 }

@@ -154,8 +154,8 @@ static void weigh(const void *context, const lbi_population *walks, double *inve
 }
 
 lb_status lbi_walker_skipping(const lbi_job *job, const lbi_passage *passage,
-                              const lbi_mixture *mixture, double nanoseconds, lbi_walker *out,
-                              lbi_climber *climber) {
+                              const lbi_mixture *mixture, bool sparse, double nanoseconds,
+                              lbi_walker *out, lbi_climber *climber) {
     walker *w;
     LBI_ALLOC(job->arena, w, 1);
     *w = (walker){passage,
@@ -168,7 +168,7 @@ lb_status lbi_walker_skipping(const lbi_job *job, const lbi_passage *passage,
     for (size_t k = 0; k < w->law_count; k++) {
         lbi_horizon endless = {INT64_MAX, passage->decay * (double)passage->increment, 0};
         LBI_TRY(lbi_skip_law_init(&w->laws[k], job, passage,
-                                  mixture ? mixture->components[k].horizon : endless,
+                                  mixture ? mixture->components[k].horizon : endless, sparse,
                                   w->law_count));
         w->loops = w->laws[k].loop_count > w->loops ? w->laws[k].loop_count : w->loops;
     }
