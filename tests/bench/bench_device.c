@@ -1,22 +1,26 @@
-/* bench_device                                   what the harness adds to a slot of the example
- * bench_device coverage [SEEDS [ERROR [NAME]]]   how often its intervals hold the truth */
+/* What the harness adds to a slot of the firmware example. */
 #include "bench.h"
-#include "device/coverage.h"
 #include "ring_device.h"
 
 #include <math.h>
-#include <string.h>
 
 #define MOST_NANOSECONDS 30.0
 enum { RECORDED = 1 << 22, ROUNDS = 5 };
 
 static int64_t record[RECORDED];
-static size_t recorded;
+static size_t recorded, offers;
 
 static int32_t record_and_offer(void *instance, const int64_t *cells, size_t sources, int64_t *lost,
                                 int64_t *occupancy) {
     if (recorded < RECORDED)
         record[recorded++] = *cells;
+    offers++;
+    return offer_to_ring(instance, cells, sources, lost, occupancy);
+}
+
+static int32_t count_and_offer(void *instance, const int64_t *cells, size_t sources, int64_t *lost,
+                               int64_t *occupancy) {
+    offers++;
     return offer_to_ring(instance, cells, sources, lost, occupancy);
 }
 
@@ -31,8 +35,9 @@ static double time_run(const lb_model *model, lb_device_offer_fn offer, double r
     must(lb_device_new(&device, reset_ring, offer));
     must(lb_device_set_instance(device, &port));
     double start = cpu_seconds();
+    offers = 0;
     must(lb_sim_device_loss(sim, model, device, &loss));
-    double nanoseconds = 1e9 * (cpu_seconds() - start) / lb_result_detail(loss, LB_DETAIL_SLOTS);
+    double nanoseconds = 1e9 * (cpu_seconds() - start) / (double)offers;
     if (offer == record_and_offer)
         printf("loss %.3g +- %.1f%% in %.2f s\n", lb_result_value(loss),
                100 * lb_result_rel_error(loss), cpu_seconds() - start);
@@ -53,18 +58,13 @@ static double time_ring(void) {
     return 1e9 * (cpu_seconds() - start) / (double)recorded;
 }
 
-int main(int argc, char **argv) {
-    if (argc > 1 && strcmp(argv[1], "coverage") == 0) {
-        study_coverage(argc > 2 ? (int)strtol(argv[2], NULL, 10) : 400,
-                       argc > 3 ? strtod(argv[3], NULL) : 0.05, argc > 4 ? argv[4] : "");
-        return 0;
-    }
+int main(void) {
     lb_model *model = NULL;
     must(new_specification(&model));
     time_run(model, record_and_offer, 0.01);
     double whole = INFINITY, alone = INFINITY;
     for (int round = 0; round < ROUNDS; round++) {
-        whole = fmin(whole, time_run(model, offer_to_ring, 0.02));
+        whole = fmin(whole, time_run(model, count_and_offer, 0.02));
         alone = fmin(alone, time_ring());
     }
     printf("a slot takes %.1f ns in a run and %.1f ns in the ring alone: the harness adds %.1f ns "

@@ -4,20 +4,15 @@
  *   plain [MODELS [FIRST]]  random fabrics, twisted against plain
  *   exact [MODELS [FIRST]]  random priority queues with rare losses, against the exact solver
  *   scales [MODELS [FIRST]] the same, with two ways to overflow on very different time scales
- *   deep [MODELS [FIRST]]   random fabrics with rare losses, short runs against a long one */
+ *   deep [MODELS [FIRST]]   random fabrics with rare losses, short runs against a long one
+ * The last four fail past the limits of study.h. */
 #include "bench.h"
 #include "exact/answer.h"
 #include "sim/fabric/fabrics.h"
+#include "study.h"
 
 #include <math.h>
 #include <string.h>
-
-#define WRONG 4.0 /* Standard errors. */
-
-typedef struct {
-    int compared, warned, wrong, skipped;
-    double squares;
-} score;
 
 static lb_result *simulate(const lb_model *model, lb_method method, double rel_error, uint64_t seed,
                            int64_t blocks) {
@@ -81,66 +76,49 @@ static lb_model *sized(generator make, uint64_t seed, double wanted) {
     return NULL;
 }
 
-static void judge(score *s, const lb_model *model, uint64_t seed, const lb_result *truth) {
+static void judge(study *s, const lb_model *model, uint64_t seed, const lb_result *truth) {
     if (lb_result_kind(truth) == LB_KIND_BOUND || lb_result_rel_error(truth) > 0.1) {
-        s->skipped++;
         return;
     }
     double start = cpu_seconds();
     lb_result *loss = simulate(model, LB_METHOD_TWIST, 0.04, seed, 1500);
-    double z = (lb_result_log10(loss) - lb_result_log10(truth)) * log(10) /
-               hypot(lb_result_rel_error(loss), lb_result_rel_error(truth));
-    bool warned = lb_result_warning_count(loss) > 0;
     const lb_queue *queue = lb_model_queue(model);
-    printf(
-        "seed %3d capacity %3d: %.3e +- %4.1f%% in %5.2f s, against %.3e +- %4.1f%%: %+5.1f %s\n",
-        (int)seed,
-        (int)lb_queue_capacity(queue, lb_model_hot_node(model), lb_model_hot_class(model)),
-        lb_result_value(loss), 100 * lb_result_rel_error(loss), cpu_seconds() - start,
-        lb_result_value(truth), 100 * lb_result_rel_error(truth), z,
-        warned            ? lb_warning_name(lb_result_warning_code(loss, 0))
-        : fabs(z) < WRONG ? ""
-                          : "WRONG");
-    s->compared++;
-    s->warned += warned;
-    s->wrong += !warned && !(fabs(z) < WRONG);
-    s->squares += warned ? 0 : z * z;
+    printf("seed %3d capacity %3d: %5.2f s ", (int)seed,
+           (int)lb_queue_capacity(queue, lb_model_hot_node(model), lb_model_hot_class(model)),
+           cpu_seconds() - start);
+    study_add(s, loss, lb_result_value(truth), lb_result_rel_error(truth));
     lb_result_free(loss);
 }
 
-static lb_result *second_opinion(const char *study, const lb_model *model, uint64_t seed) {
-    if (strcmp(study, "plain") == 0)
+static lb_result *second_opinion(const char *kind, const lb_model *model, uint64_t seed) {
+    if (strcmp(kind, "plain") == 0)
         return simulate(model, LB_METHOD_CRUDE, 0.03, seed, 600);
-    if (strcmp(study, "deep") == 0)
+    if (strcmp(kind, "deep") == 0)
         return simulate(model, LB_METHOD_TWIST, 0.013, ~seed, 1500);
     return solve(model);
 }
 
-static void hunt(const char *study, int models, int first) {
-    generator make = strcmp(study, "exact") == 0    ? random_priority
-                     : strcmp(study, "scales") == 0 ? random_two_scales
-                                                    : random_fabric;
-    score s = {0};
+static int run_study(const char *kind, int models, int first) {
+    generator make = strcmp(kind, "exact") == 0    ? random_priority
+                     : strcmp(kind, "scales") == 0 ? random_two_scales
+                                                   : random_fabric;
+    study s = {0};
     for (int seed = first; seed < first + models; seed++) {
-        lb_model *model = sized(make, (uint64_t)seed, strcmp(study, "plain") == 0 ? -3.3 : -10);
-        lb_result *truth = model ? second_opinion(study, model, (uint64_t)seed) : NULL;
+        lb_model *model = sized(make, (uint64_t)seed, strcmp(kind, "plain") == 0 ? -3.3 : -10);
+        lb_result *truth = model ? second_opinion(kind, model, (uint64_t)seed) : NULL;
         if (truth)
             judge(&s, model, (uint64_t)seed, truth);
-        s.skipped += !truth;
         lb_result_free(truth);
         lb_model_free(model);
     }
-    printf("%d compared, %d warned, %d wrong without a warning; root mean square %.2f standard "
-           "errors; %d had no second opinion\n",
-           s.compared, s.warned, s.wrong, sqrt(s.squares / (s.compared - s.warned)), s.skipped);
+    return study_fails(&s);
 }
 
 int main(int count, char **arguments) {
     int size = count > 2 ? (int)strtol(arguments[2], NULL, 10) : 400;
     setvbuf(stdout, NULL, _IOLBF, 0);
     if (count > 1 && strcmp(arguments[1], "coverage") != 0) {
-        hunt(arguments[1], size, count > 3 ? (int)strtol(arguments[3], NULL, 10) : 1);
-        return 0;
+        return run_study(arguments[1], size, count > 3 ? (int)strtol(arguments[3], NULL, 10) : 1);
     }
     cover("cross traffic", cross_traffic(), CROSS_TRAFFIC_LOSS, size);
     cover("unequal rates", unequal_rates(), UNEQUAL_RATES_LOSS, size);

@@ -23,7 +23,8 @@ void add_tests(TCase *tests);
 #define CLOSE(got, want, tolerance) check_close((got), (want), (tolerance), __FILE__, __LINE__)
 void check_close(double got, double want, double relative_tolerance, const char *file, int line);
 
-/* The estimate lies within 4.5 standard errors of `want`. */
+/* The estimate lies within 4.5 standard errors of `want`, that error is at most a quarter of it,
+ * and no warning casts doubt on it. */
 #define AGREES(result, want) check_agrees((result), (want), __FILE__, __LINE__)
 void check_agrees(const lb_result *estimate, double want, const char *file, int line);
 

@@ -350,6 +350,10 @@ static lb_status run(auditor *a, const lbi_setup *setup) {
     /* A device that never drops or drains is named so before it has lived long. */
     LBI_TRY(begin_life(a, 1, false));
     LBI_TRY(run_trips(a, 1));
+    uint64_t first_trip = a->now.digest;
+    LBI_TRY(begin_life(a, 1, false));
+    LBI_TRY(run_trips(a, 1));
+    a->audit->resets_badly = a->now.digest != first_trip;
     LBI_TRY(live_long(a, lifetime));
     if (!a->bad_spans || a->bad_spans * LBI_AGE_SPAN > a->audit->age / SELDOM)
         a->audit->bad_ages = NULL;

@@ -131,9 +131,10 @@ static lb_status compare_long_life(comparison *c) {
     lbi_test_bed *bed = c->bed;
     double give_up_at = lbi_now() + (bed->setup->job->deadline - lbi_now()) / 4;
     size_t room = LB_MAX_ARRIVALS / 2 / c->record->sources;
-    LBI_TRY(restart(c));
+    if (c->record->slots * c->record->sources > LONG_RECORD)
+        LBI_TRY(restart(c));
     lbi_sampler_start(bed->setup->sampler, LBI_PLAIN, &bed->rng, bed->phases);
-    for (size_t slot = 1; slot <= (size_t)bed->setup->lifetime && slot < room; slot++) {
+    for (size_t slot = 1; slot <= (size_t)bed->setup->lifetime && c->record->slots < room; slot++) {
         lbi_test_bed_draw(bed, LBI_PLAIN);
         LBI_TRY(compare_slot(c));
         if (bed->harness.has_strayed || (slot % 256 == 0 && lbi_now() > give_up_at))

@@ -38,6 +38,7 @@ static lb_device *counter_device(counter *c) {
     lb_device *device;
     OK(lb_device_new(&device, reset_counter, offer_counter));
     OK(lb_device_set_instance(device, c));
+    OK(lb_device_set_lifetime(device, 50000));
     return device;
 }
 

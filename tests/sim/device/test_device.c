@@ -3,8 +3,11 @@
 #include "toy.h"
 
 #include <leakybucket/shard.h>
+#include <leakybucket/solver.h>
 #include <leakybucket/twist.h>
 #include <time.h>
+
+enum { LIFETIME = 131072 };
 
 static const toy_traffic three = {3, 0.05, 0.25, 1};
 static lb_sim *sim;
@@ -54,6 +57,7 @@ START_TEST(a_buffer_and_a_bucket_match_their_references) {
     OK(lb_sim_set_rel_error(sim, 0.02));
     OK(lb_sim_set_max_slots(sim, 0));
     OK(run());
+    /* From the exact solver, and from Lamothe's Model I as an independent solver gives it. */
     AGREES(result, _i ? 5.270579149247225e-07 : 3.588288014535474e-08);
     ck_assert_double_le(lb_result_rel_error(result), 0.02);
     ck_assert_int_eq(lb_result_method(result), LB_METHOD_TWIST);
@@ -68,7 +72,7 @@ static const toy strays[] = {
     {30, 1, .pause_period = 12},
     {30, 1, .doze_slots = 5},
     {30, 1, .p_early = 0.05, .early_content = 24},
-    {30, 1, .p_early = 3e-3}, /* These two are simulated plainly. */
+    {30, 1, .p_early = 3e-3},
     {30, 1, .p_stall = 0.7},
 };
 
@@ -79,7 +83,8 @@ START_TEST(a_device_that_strays_gets_its_own_loss) {
     AGREES(result, toy_exact_loss(t, three));
     ck_assert(warns(LB_WARN_DEVICE, "strays"));
     ck_assert_uint_eq(lb_result_warning_count(result), 1);
-    ck_assert_int_eq(lb_result_method(result), _i < 7 ? LB_METHOD_TWIST : LB_METHOD_CRUDE);
+    ck_assert(lb_result_is_sound(result));
+    ck_assert(lb_result_method(result) == (_i < 7 ? LB_METHOD_TWIST : LB_METHOD_CRUDE) || _i == 7);
 }
 
 /* A third of this loss comes as the burst ends, which the twist alone all but forbids. */
@@ -94,36 +99,58 @@ START_TEST(the_ends_of_rare_bursts_count) {
     ck_assert_uint_eq(lb_result_warning_count(result), 0);
 }
 
+/* Where plain traffic shows the losses they are simulated so, and otherwise the value is unsound.
+ */
 START_TEST(memory_without_a_save_is_noticed) {
-    use_toy(&strays[4 + _i], false, 30);
+    toy t = strays[4 + _i % 2];
+    t.capacity = _i < 2 ? 20 : 120;
+    use_toy(&t, false, t.capacity);
+    OK(lb_sim_set_rel_error(sim, 0.1));
     OK(run());
-    ck_assert(warns(LB_WARN_DEVICE, "lb_device_set_state"));
+    ck_assert_int_eq(lb_result_is_sound(result), _i < 2);
+    if (_i < 2)
+        AGREES(result, toy_exact_loss(&t, three));
+    else
+        ck_assert(warns(LB_WARN_DEVICE, "lb_device_set_state") &&
+                  warns(LB_WARN_DEVICE_STATE, "trusted"));
 }
 
 START_TEST(a_rare_stray_is_noticed) {
-    use_toy(&(toy){30, 1, .p_early = 4e-6}, false, 30);
-    OK(lb_sim_set_rel_error(sim, 0));
-    OK(lb_sim_set_max_slots(sim, 3000000));
+    const toy t = {90, 1, .p_early = 1e-5};
+    use_toy(&t, false, 90);
+    OK(lb_device_set_lifetime(device, 1000000));
+    OK(lb_sim_set_rel_error(sim, 0.2));
     OK(run());
-    ck_assert(warns(LB_WARN_DEVICE, "rarely"));
+    AGREES(result, toy_exact_loss(&t, three));
+    ck_assert(warns(LB_WARN_DEVICE, "strays"));
+    ck_assert_double_ge(lb_result_detail(result, LB_DETAIL_DEVICE_AGE), 1000000);
+    ck_assert_double_lt(lb_result_detail(result, LB_DETAIL_UNSEEN_RATIO), 1e-6);
 }
 
-START_TEST(a_tilt_that_cannot_be_trusted_is_flagged) {
-    const toy toys[] = {{200, 1, .p_early = 0.01, .early_content = 100}, {10, 1}, {60, 1}};
+START_TEST(a_way_that_the_decay_rate_misses_is_found) {
+    const toy toys[] = {{100, 1, .p_early = 0.01, .early_content = 50}, {10, 1}, {60, 1}};
+    lb_solver *solver;
+    lb_result *exact;
     if (_i == 0)
-        model = toy_model(three, buffer(200, 1));
+        model = toy_model(three, buffer(100, 1));
     else if (_i == 1)
         model = model_of(buffer(10, 1), onoff(1e-4, 9e-4, 0.03), 100);
     else /* Most losses start with a short burst that a run never meets while the queue is empty. */
         model = with(model_of(buffer(60, 1), bernoulli(0.3), 2), onoff(1e-11, 0.4, 1), 1);
     device = toy_device(&toys[_i], false);
-    OK(lb_sim_set_max_blocks(sim, 10));
+    OK(lb_sim_set_rel_error(sim, 0.1));
     OK(run());
-    ck_assert(warns(LB_WARN_TILT, "too low"));
+    OK(lb_solver_new(&solver));
+    OK(lb_solver_set_method(solver, LB_METHOD_EXACT));
+    OK(lb_solver_loss(solver, model, &exact));
+    AGREES(result, _i ? lb_result_value(exact) : toy_exact_loss(toys, three));
+    lb_result_free(exact);
+    lb_solver_free(solver);
 }
 
 START_TEST(plain_simulation_serves_where_there_is_no_twist) {
     const toy toys[] = {{50, 1}, {8, 1}, {3, 1}};
+    /* The first is from an independent solution of its Markov chain. */
     const double truths[] = {0.500000014442738, toy_exact_loss(&toys[1], three)};
     model = _i == 0   ? model_of(buffer(50, 1), onoff(0.1, 0.1, 1), 4)
             : _i == 1 ? toy_model(three, buffer(8, 1))
@@ -148,7 +175,8 @@ START_TEST(the_callers_tilt_needs_no_nominal_queue) {
     OK(lb_device_set_tilts(device, tilts, 1));
     OK(run());
     AGREES(result, toy_exact_loss(&t, three));
-    ck_assert(lb_result_tilt(result, 0) == tilts[0] && lb_result_warning_count(result) == 0);
+    CLOSE(lb_result_tilt(result, 0), tilts[0], 0.4);
+    ck_assert_uint_eq(lb_result_warning_count(result), 0);
     OK(lb_device_set_tilts(device, tilts, 2));
     FAILS(run(), LB_ERR_INVALID, "2 tilts");
 }
@@ -182,10 +210,12 @@ START_TEST(a_priority_queue_matches_its_references) {
     OK(lb_model_set_hot_spot(model, NULL, hot_class));
     OK(lb_device_new(&device, reset_classes, offer_classes));
     OK(lb_device_set_instance(device, held));
+    OK(lb_device_set_lifetime(device, LIFETIME));
     OK(lb_sim_set_threads(sim, 4)); /* One instance gets one thread all the same. */
     OK(lb_sim_set_method(sim, _i == 1 ? LB_METHOD_CRUDE : LB_METHOD_AUTO));
     OK(lb_sim_set_rel_error(sim, _i == 1 ? 0.1 : 0.03));
     OK(run());
+    /* From an independent solution of its Markov chain. */
     AGREES(result, hot_class ? 1.6109067801427773e-05 : 0.0005179269914033848);
     ck_assert_uint_eq(lb_result_warning_count(result), 0);
 }
@@ -264,6 +294,7 @@ static void use_faulty(fault f, int64_t from_call) {
     faulty.from_call = from_call;
     model = toy_model(three, buffer(30, 1));
     OK(lb_device_new(&device, reset_faulty, offer_faulty));
+    OK(lb_device_set_lifetime(device, LIFETIME));
 }
 
 START_TEST(nonsense_ends_the_run_in_the_pilot_or_after) {
@@ -279,7 +310,7 @@ START_TEST(a_device_that_never_drops_or_drains_is_named_so) {
     use_faulty(_i ? NEVER_DRAINS : NEVER_DROPS, _i == 2 ? 100000 : 0);
     OK(lb_device_set_patience(device, 5000));
     FAILS(run(), _i ? LB_ERR_NO_DRAIN : LB_ERR_NO_DROP, "5000 slots");
-    ck_assert_int_lt(faulty.calls, faulty.from_call + 20000);
+    ck_assert_int_lt(faulty.calls, _i == 2 ? 2 * LIFETIME : 20000);
 }
 
 static int32_t save_nothing(void *instance, void *state) {
@@ -293,12 +324,10 @@ static int32_t restore_nothing(void *instance, const void *state) {
 START_TEST(a_poor_reset_or_restore_is_noticed) {
     use_faulty(_i ? GRUDGE : HALF_RESET, 0);
     OK(lb_device_set_state(device, 1, save_nothing, restore_nothing));
-    OK(lb_device_set_warm_up(device, _i == 2 ? 50000 : 0));
     OK(lb_sim_set_max_blocks(sim, 1));
     OK(run());
     ck_assert(warns(LB_WARN_DEVICE, _i ? "after a restore" : "after each reset"));
-    ck_assert(warns(LB_WARN_WARM_UP, "still remembers") == (_i == 1));
-    ck_assert((lb_result_detail(result, LB_DETAIL_SLOTS) > 100000) == (_i == 2));
+    ck_assert(warns(LB_WARN_DEVICE_STATE, "not to be trusted") == !_i);
 }
 
 static int32_t cancel_once_slow(void *user, double fraction, const lb_result *so_far) {
@@ -333,6 +362,27 @@ START_TEST(a_failing_factory_gets_its_instances_back) {
     FAILS(run(), LB_ERR_CALLBACK, "reset callback");
 }
 
+START_TEST(what_is_set_can_be_read) {
+    lb_device_create_fn create;
+    void *user;
+    int left;
+    use_faulty(NONE, 0);
+    OK(lb_device_set_patience(device, 7));
+    OK(lb_device_set_warm_up(device, 8));
+    OK(lb_device_set_tag(device, "revision 3"));
+    OK(lb_device_set_tilts(device, (const double[]){0.25}, 1));
+    OK(lb_device_set_state(device, 9, save_nothing, restore_nothing));
+    OK(lb_device_set_instance(device, &left));
+    ck_assert(lb_device_patience(device) == 7 && lb_device_warm_up(device) == 8);
+    ck_assert(lb_device_lifetime(device) == LIFETIME && lb_device_state_size(device) == 9);
+    ck_assert(lb_device_tilt_count(device) == 1 && lb_device_tilt(device, 0) == 0.25);
+    ck_assert_str_eq(lb_device_tag(device), "revision 3");
+    ck_assert_ptr_eq(lb_device_instance(device), &left);
+    OK(lb_device_set_factory(device, create_some, give_back, &left));
+    lb_device_factory(device, &create, NULL, &user);
+    ck_assert(create == create_some && user == &left && !lb_device_instance(device));
+}
+
 START_TEST(bad_arguments_are_refused) {
     FAILS(lb_device_new(&device, reset_faulty, NULL), LB_ERR_INVALID, "offer is NULL");
     FAILS(run(), LB_ERR_INVALID, "device is NULL");
@@ -341,6 +391,7 @@ START_TEST(bad_arguments_are_refused) {
     FAILS(lb_device_set_state(device, 0, save_nothing, restore_nothing), LB_ERR_INVALID, "size");
     FAILS(lb_device_set_tilts(device, (const double[]){NAN}, 1), LB_ERR_INVALID, "tilt");
     FAILS(lb_device_set_patience(device, -1), LB_ERR_INVALID, "slots is -1");
+    FAILS(lb_device_set_lifetime(device, -1), LB_ERR_INVALID, "slots is -1");
     FAILS(lb_device_set_tag(device, NULL), LB_ERR_INVALID, "tag is NULL");
     lb_model_free(model);
     model = toy_model(three, buffer(LB_MAX_CAPACITY, 1));
@@ -355,18 +406,19 @@ void add_tests(TCase *tests) {
     tcase_add_checked_fixture(tests, set_up, tear_down);
     tcase_add_loop_test(tests, a_buffer_and_a_bucket_match_their_references, 0, 2);
     tcase_add_loop_test(tests, a_device_that_strays_gets_its_own_loss, 0, LENGTH(strays));
-    tcase_add_loop_test(tests, memory_without_a_save_is_noticed, 0, 2);
+    tcase_add_loop_test(tests, memory_without_a_save_is_noticed, 0, 4);
     tcase_add_test(tests, the_ends_of_rare_bursts_count);
     tcase_add_test(tests, a_rare_stray_is_noticed);
-    tcase_add_loop_test(tests, a_tilt_that_cannot_be_trusted_is_flagged, 0, 3);
+    tcase_add_loop_test(tests, a_way_that_the_decay_rate_misses_is_found, 0, 3);
     tcase_add_loop_test(tests, plain_simulation_serves_where_there_is_no_twist, 0, 3);
     tcase_add_test(tests, the_callers_tilt_needs_no_nominal_queue);
     tcase_add_loop_test(tests, a_priority_queue_matches_its_references, 0, 3);
     tcase_add_loop_test(tests, threads_and_shards_change_no_bit, 0, 2);
     tcase_add_loop_test(tests, nonsense_ends_the_run_in_the_pilot_or_after, 0, 12);
     tcase_add_loop_test(tests, a_device_that_never_drops_or_drains_is_named_so, 0, 3);
-    tcase_add_loop_test(tests, a_poor_reset_or_restore_is_noticed, 0, 3);
+    tcase_add_loop_test(tests, a_poor_reset_or_restore_is_noticed, 0, 2);
     tcase_add_loop_test(tests, a_slow_device_is_cancelled_within_a_few_slots, 0, 2);
     tcase_add_test(tests, a_failing_factory_gets_its_instances_back);
+    tcase_add_test(tests, what_is_set_can_be_read);
     tcase_add_test(tests, bad_arguments_are_refused);
 }

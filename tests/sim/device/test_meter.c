@@ -80,6 +80,7 @@ START_TEST(two_buckets_at_once_agree_with_plain_simulation) {
     OK(lb_device_new_meter(&device, profile, CELL, 1000, LB_METER_LOSS_RED));
     OK(lb_sim_new(&sim));
     OK(lb_sim_set_rel_error(sim, 0.07));
+    OK(lb_sim_set_method(sim, LB_METHOD_CRUDE));
     OK(lb_sim_device_loss(sim, model, device, &plain));
     ck_assert_int_eq(lb_result_method(twisted), LB_METHOD_TWIST);
     ck_assert_int_eq(lb_result_method(plain), LB_METHOD_CRUDE);

@@ -90,7 +90,7 @@ static int32_t restore(void *i, const void *saved) {
 
 lb_device *toy_device(const toy *t, bool saves) {
     lb_device *device;
-    if (lb_device_new(&device, reset, offer) ||
+    if (lb_device_new(&device, reset, offer) || lb_device_set_lifetime(device, 131072) ||
         lb_device_set_factory(device, create, destroy, (void *)t) ||
         (saves && lb_device_set_state(device, sizeof(state), save, restore)))
         abort();

@@ -15,7 +15,8 @@ typedef struct {
     int64_t doze_slots;    /* After so many idle slots it dozes, and needs as many to wake. */
 } toy;
 
-/* The device points to the toy, has a factory, and saves its state if `saves`. */
+/* The device points to the toy, has a factory, and saves its state if `saves`. It has no slow
+ * timer, so its lifetime is short. */
 lb_device *toy_device(const toy *t, bool saves);
 
 typedef struct {
