@@ -34,7 +34,7 @@ typedef struct {
     double next_poll;
     lb_scenario *scenario;
     bool has_traces;
-    size_t phases, trace_slots;
+    size_t phases, trace_slots, packet_traces;
 } lbi_reading;
 
 /* A place in the document. `json` is NULL if nothing is there. */
@@ -49,7 +49,7 @@ typedef struct lbi_field {
 #define LBI_MEMBER(of, key) (&(lbi_field){json_object_get((of)->json, key), of, key, 0})
 #define LBI_ELEMENT(of, index) (&(lbi_field){json_array_get((of)->json, index), of, NULL, index})
 
-/* scenario_reader.c */
+/* scenario_progress.c */
 
 /* Calls the caller's progress callback in the caller's locale; `reading` is the lbi_reading. */
 int32_t lbi_scenario_progress(void *reading, double fraction, const lb_result *so_far);
@@ -108,13 +108,18 @@ lb_status lbi_field_capacity(lbi_reading *reading, const lbi_field *field, int64
 lb_status lbi_field_reals(const lbi_reading *reading, const lbi_field *field,
                           lb_dimension dimension, size_t length, double **cursor);
 
+/* The same, for a square matrix. */
+lb_status lbi_field_matrix(const lbi_reading *reading, const lbi_field *field, size_t phases,
+                           double **cursor);
+
+lb_status lbi_field_capacities(lbi_reading *reading, const lbi_field *field,
+                               int64_t capacities[LB_MAX_CLASSES], size_t *classes);
+
 /* The other files. */
 
 lb_status lbi_scenario_build(lbi_reading *reading, json_t *document);
 lb_status lbi_scenario_queue(lbi_reading *reading, const lbi_field *field, lb_queue **out);
 lb_status lbi_scenario_fabric(lbi_reading *reading, const lbi_field *field, lb_queue **out);
-lb_status lbi_scenario_capacities(lbi_reading *reading, const lbi_field *field,
-                                  int64_t capacities[LB_MAX_CLASSES], size_t *classes);
 lb_status lbi_scenario_route(lbi_reading *reading, const lbi_field *source);
 lb_status lbi_scenario_hot_spot(lbi_reading *reading, const lbi_field *field);
 lb_status lbi_scenario_source(lbi_reading *reading, const lbi_field *field, lb_source **out);

@@ -11,8 +11,7 @@ static lb_status read_node(lbi_reading *reading, const lbi_field *field, lb_queu
     size_t classes;
     LBI_TRY(lbi_field_keys(field, (const char *[]){"name", "rate", "capacities", NULL}, NULL));
     LBI_TRY(lbi_field_text(LBI_MEMBER(field, "name"), &name));
-    LBI_TRY(
-        lbi_scenario_capacities(reading, LBI_MEMBER(field, "capacities"), capacities, &classes));
+    LBI_TRY(lbi_field_capacities(reading, LBI_MEMBER(field, "capacities"), capacities, &classes));
     if (json_is_number(rate->json))
         return lbi_field_blame(field, lb_queue_add_node(fabric, name, json_number_value(rate->json),
                                                         capacities, classes));
@@ -39,8 +38,8 @@ static lb_status read_banyan(lbi_reading *reading, const lbi_field *field, lb_qu
         const lbi_field *rate = LBI_MEMBER(field, keys[2 + i]);
         if (rate->json)
             LBI_TRY(lbi_field_real(reading, rate, LB_DIMENSION_RATE, &rates[i]));
-        LBI_TRY(lbi_scenario_capacities(reading, LBI_MEMBER(field, keys[4 + i]), capacities[i],
-                                        &classes[i]));
+        LBI_TRY(lbi_field_capacities(reading, LBI_MEMBER(field, keys[4 + i]), capacities[i],
+                                     &classes[i]));
     }
     if (classes[0] != classes[1])
         return LBI_FIELD_FAIL(inner, " has %zu entries; give %zu, as output_capacities has",

@@ -1,6 +1,7 @@
 /* The top level of a scenario. */
 #include "io/scenario.h"
 
+#include <leakybucket/packet.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -55,10 +56,18 @@ static lb_status read_queue(lbi_reading *reading, const lbi_field *field) {
         status = lb_model_new(&scenario->model, queue);
     lb_queue_free(queue);
     LBI_TRY(status);
-    if (scenario->link)
-        LBI_TRY(lb_model_set_link(scenario->model, lb_link_rate(scenario->link),
-                                  lb_link_cell_bytes(scenario->link)));
+    /* A trace implies a link; if the queue takes none, it is the trace that gets the blame. */
+    const lb_link *link = scenario->link;
+    if (link && lb_model_set_link(scenario->model, lb_link_rate(link), lb_link_cell_bytes(link)) &&
+        !reading->has_traces)
+        return lbi_field_blame(LBI_MEMBER(field->parent, "link"), LB_ERR_INVALID);
     return lbi_scenario_hot_spot(reading, LBI_MEMBER(field, "hot_spot"));
+}
+
+static lb_status read_port(lb_model *model, const lbi_field *source) {
+    const char *name;
+    LBI_TRY(lbi_field_text(LBI_MEMBER(source, "port"), &name));
+    return lbi_field_blame(source, lb_model_set_port(model, source->index, name));
 }
 
 static lb_status add_source(lbi_reading *reading, const lbi_field *field, const lb_source *source) {
@@ -78,7 +87,8 @@ static lb_status add_source(lbi_reading *reading, const lbi_field *field, const 
     LBI_TRY(lbi_field_blame(field, lb_model_add_source(model, source, count)));
     LBI_TRY(lbi_field_blame(field, lb_model_set_class(model, field->index, (size_t)traffic_class)));
     LBI_TRY(read_label(LBI_MEMBER(field, "name"), &reading->scenario->source_names[field->index]));
-    return lbi_scenario_route(reading, field);
+    return LBI_MEMBER(field, "port")->json ? read_port(model, field)
+                                           : lbi_scenario_route(reading, field);
 }
 
 static lb_status read_sources(lbi_reading *reading, const lbi_field *field, size_t count) {

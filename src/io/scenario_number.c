@@ -100,3 +100,23 @@ lb_status lbi_field_reals(const lbi_reading *reading, const lbi_field *field,
         LBI_TRY(lbi_field_real(reading, LBI_ELEMENT(field, i), dimension, (*cursor)++));
     return LB_OK;
 }
+
+lb_status lbi_field_matrix(const lbi_reading *reading, const lbi_field *field, size_t phases,
+                           double **cursor) {
+    if (!json_is_array(field->json))
+        return lbi_field_mismatch(field, "a matrix, as an array of rows");
+    if (json_array_size(field->json) != phases)
+        return LBI_FIELD_FAIL(field, " has %zu rows; give %zu, one for each phase",
+                              json_array_size(field->json), phases);
+    for (size_t i = 0; i < phases; i++)
+        LBI_TRY(lbi_field_reals(reading, LBI_ELEMENT(field, i), LB_DIMENSION_NONE, phases, cursor));
+    return LB_OK;
+}
+
+lb_status lbi_field_capacities(lbi_reading *reading, const lbi_field *field,
+                               int64_t capacities[LB_MAX_CLASSES], size_t *classes) {
+    LBI_TRY(lbi_field_array(field, LB_MAX_CLASSES, classes));
+    for (size_t i = 0; i < *classes; i++)
+        LBI_TRY(lbi_field_capacity(reading, LBI_ELEMENT(field, i), &capacities[i]));
+    return LB_OK;
+}

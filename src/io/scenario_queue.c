@@ -1,5 +1,5 @@
 /* The "queue" of a scenario. */
-#include "io/scenario.h"
+#include "io/scenario_packet.h"
 
 typedef struct {
     int64_t cells, slots;
@@ -87,20 +87,11 @@ static lb_status read_bucket(lbi_reading *reading, const lbi_field *field, lb_qu
     return lbi_field_blame(field, lb_queue_new_bucket(out, limit, increment, leak));
 }
 
-lb_status lbi_scenario_capacities(lbi_reading *reading, const lbi_field *field,
-                                  int64_t capacities[LB_MAX_CLASSES], size_t *classes) {
-    LBI_TRY(lbi_field_array(field, LB_MAX_CLASSES, classes));
-    for (size_t i = 0; i < *classes; i++)
-        LBI_TRY(lbi_field_capacity(reading, LBI_ELEMENT(field, i), &capacities[i]));
-    return LB_OK;
-}
-
 static lb_status read_priority(lbi_reading *reading, const lbi_field *field, lb_queue **out) {
     int64_t capacities[LB_MAX_CLASSES];
     ratio service;
     size_t classes;
-    LBI_TRY(
-        lbi_scenario_capacities(reading, LBI_MEMBER(field, "capacities"), capacities, &classes));
+    LBI_TRY(lbi_field_capacities(reading, LBI_MEMBER(field, "capacities"), capacities, &classes));
     LBI_TRY(read_service(reading, LBI_MEMBER(field, "service"), &service));
     return lbi_field_blame(
         field, lb_queue_new_priority_ratio(out, capacities, classes, service.cells, service.slots));
@@ -121,13 +112,13 @@ static lb_status read_fluid(lbi_reading *reading, const lbi_field *field, lb_que
     return lbi_field_blame(field, lb_queue_new_fluid(out, service));
 }
 
-static const char *const types[] = {"buffer", "bucket", "priority", "fabric",
-                                    "shaper", "fluid",  NULL};
+static const char *const types[] = {"buffer", "bucket", "priority", "fabric", "shaper",
+                                    "fluid",  "switch", "policer",  NULL};
 
 /* In the order of `types`. */
 static const struct {
     lb_status (*read)(lbi_reading *reading, const lbi_field *field, lb_queue **out);
-    const char *keys[5];
+    const char *keys[13];
 } kinds[] = {
     {read_buffer, {"capacity", "service"}},
     {read_bucket, {"limit", "increment", "leak"}},
@@ -135,6 +126,9 @@ static const struct {
     {lbi_scenario_fabric, {"nodes", "banyan", "hot_spot"}},
     {read_shaper, {"token_rate", "pool", "capacity"}},
     {read_fluid, {"service"}},
+    {lbi_scenario_switch, {"ports", "cell", "overhead", "pool", "quantum", "hot_spot"}},
+    {lbi_scenario_policer,
+     {"meter", "cir", "cbs", "eir", "ebs", "pir", "pbs", "cdvt", "contract", "refill", "overhead"}},
 };
 
 lb_status lbi_scenario_queue(lbi_reading *reading, const lbi_field *field, lb_queue **out) {

@@ -1,5 +1,6 @@
 /* One of the "sources" of a scenario. */
 #include "io/scenario.h"
+#include "io/scenario_packet.h"
 #include "io/scenario_trace.h"
 
 #include <leakybucket/fluid.h>
@@ -92,18 +93,6 @@ static lb_status read_poisson(lbi_reading *reading, const lbi_field *field, lb_s
     return status;
 }
 
-static lb_status read_matrix(const lbi_reading *reading, const lbi_field *field, size_t phases,
-                             double **cursor) {
-    if (!json_is_array(field->json))
-        return lbi_field_mismatch(field, "a matrix, as an array of rows");
-    if (json_array_size(field->json) != phases)
-        return LBI_FIELD_FAIL(field, " has %zu rows; give %zu, one for each phase",
-                              json_array_size(field->json), phases);
-    for (size_t i = 0; i < phases; i++)
-        LBI_TRY(lbi_field_reals(reading, LBI_ELEMENT(field, i), LB_DIMENSION_NONE, phases, cursor));
-    return LB_OK;
-}
-
 static lb_status read_mmpp(lbi_reading *reading, const lbi_field *field, lb_source **out) {
     bool slotted = has(field, "transition");
     if (slotted == has(field, "generator"))
@@ -120,7 +109,7 @@ static lb_status read_mmpp(lbi_reading *reading, const lbi_field *field, lb_sour
     lb_status status =
         lbi_field_reals(reading, LBI_MEMBER(field, "rates"), LB_DIMENSION_RATE, phases, &cursor);
     if (!status)
-        status = read_matrix(reading, LBI_MEMBER(field, key), phases, &cursor);
+        status = lbi_field_matrix(reading, LBI_MEMBER(field, key), phases, &cursor);
     if (!status)
         status =
             lbi_field_blame(field, (slotted ? lb_source_new_mmpp : lb_source_new_mmpp_continuous)(
@@ -142,17 +131,38 @@ static lb_status read_dbmap(lbi_reading *reading, const lbi_field *field, lb_sou
     double *matrices = calloc(count * phases * phases + 1, sizeof *matrices), *cursor = matrices;
     lb_status status = matrices ? LB_OK : LBI_NO_MEMORY();
     for (size_t a = 0; a < count && !status; a++)
-        status = read_matrix(reading, LBI_ELEMENT(list, a), phases, &cursor);
+        status = lbi_field_matrix(reading, LBI_ELEMENT(list, a), phases, &cursor);
     if (!status)
         status = lbi_field_blame(field, lb_source_new_dbmap(out, matrices, count, phases));
     free(matrices);
     return status;
 }
 
+/* A time is rounded to the nearest slot, with a warning; a number of slots must be whole. */
+static lb_status read_slots(lbi_reading *reading, const lbi_field *field, int64_t *out) {
+    const char *text = json_string_value(field->json);
+    if (lb_units_dimension(text) != LB_DIMENSION_TIME)
+        return lbi_field_exact(reading, field, LB_DIMENSION_TIME, out);
+    uint64_t numerator, denominator;
+    *out = 0;
+    LBI_TRY(lbi_field_ratio(reading, field, LB_DIMENSION_TIME, &numerator, &denominator));
+    *out = (int64_t)((numerator + denominator / 2) / denominator);
+    double slots = (double)numerator / (double)denominator;
+    if (denominator == 1)
+        return LB_OK;
+    if (!*out)
+        return LBI_FIELD_FAIL(
+            field,
+            " is \"%s\", only %.3g slots; give a longer time, or use packet-periodic and a switch",
+            text, slots);
+    return lbi_field_warn(reading, field, ": \"%s\" is %.9g slots, and is rounded to %" PRId64,
+                          text, slots, *out);
+}
+
 static lb_status read_periodic(lbi_reading *reading, const lbi_field *field, lb_source **out) {
     int64_t period, on, cells;
-    LBI_TRY(lbi_field_exact(reading, LBI_MEMBER(field, "period"), LB_DIMENSION_TIME, &period));
-    LBI_TRY(lbi_field_exact(reading, LBI_MEMBER(field, "on"), LB_DIMENSION_TIME, &on));
+    LBI_TRY(read_slots(reading, LBI_MEMBER(field, "period"), &period));
+    LBI_TRY(read_slots(reading, LBI_MEMBER(field, "on"), &on));
     LBI_TRY(lbi_field_exact(reading, LBI_MEMBER(field, "cells"), LB_DIMENSION_RATE, &cells));
     return lbi_field_blame(field, lb_source_new_periodic(out, period, on, cells));
 }
@@ -171,8 +181,22 @@ static lb_status read_fluid(lbi_reading *reading, const lbi_field *field, lb_sou
     return lbi_field_blame(field, lb_source_new_fluid_regulated(out, on, off, peak, rate, pool));
 }
 
-static const char *const types[] = {"onoff", "bidit",    "bernoulli", "poisson", "mmpp",
-                                    "dbmap", "periodic", "trace",     "fluid",   NULL};
+static const char *const types[] = {"onoff",
+                                    "bidit",
+                                    "bernoulli",
+                                    "poisson",
+                                    "mmpp",
+                                    "dbmap",
+                                    "periodic",
+                                    "trace",
+                                    "fluid",
+                                    "packet-poisson",
+                                    "packet-onoff",
+                                    "packet-mmpp",
+                                    "packet-periodic",
+                                    "incast",
+                                    "packet-trace",
+                                    NULL};
 
 /* In the order of `types`. */
 static const struct {
@@ -186,15 +210,37 @@ static const struct {
     {read_mmpp, {"rates", "transition", "generator"}},
     {read_dbmap, {"matrices"}},
     {read_periodic, {"period", "on", "cells"}},
-    {lbi_scenario_trace,
-     {"slot", LBI_TRACE_KEYS}},
+    {lbi_scenario_trace, {"slot", LBI_TRACE_KEYS}},
     {read_fluid, {"on_rate", "off_rate", "peak", "regulator"}},
+    {lbi_scenario_packets, {"size", "mean"}},
+    {lbi_scenario_packets, {"size", "peak", "mean", "burst"}},
+    {lbi_scenario_packets, {"size", "rates", "generator"}},
+    {lbi_scenario_packets, {"size", "period", "packets", "peak", "mean"}},
+    {lbi_scenario_packets, {"size", "every", "senders", "packets", "peak", "jitter"}},
+    {lbi_scenario_packets, {LBI_TRACE_KEYS}},
 };
 
+static bool takes_packets(const lbi_reading *reading) {
+    const lb_queue *queue = lb_model_queue(reading->scenario->model);
+    return lb_queue_switch(queue) || lb_queue_policer(queue);
+}
+
 lb_status lbi_scenario_source(lbi_reading *reading, const lbi_field *field, lb_source **out) {
-    static const char *const common[] = {"type", "count", "class", "route", "ports", "name", NULL};
+    static const char *const of_cells[] = {"type",  "count", "class", "route",
+                                           "ports", "name",  NULL};
+    static const char *const of_packets[] = {"type", "count", "class", "port", "name", NULL};
     size_t type;
     LBI_TRY(lbi_field_type(field, types, &type));
-    LBI_TRY(lbi_field_keys(field, kinds[type].keys, common));
+    bool is_packets = kinds[type].read == lbi_scenario_packets;
+    if (is_packets != takes_packets(reading))
+        return LBI_FIELD_FAIL(
+            LBI_MEMBER(field, "type"),
+            " is \"%s\", but slotted and packet sources cannot be mixed, and a %s takes %s",
+            types[type],
+            lb_queue_type_name(lb_queue_get_type(lb_model_queue(reading->scenario->model))),
+            is_packets
+                ? "no packets; use a switch or a policer, or a source such as poisson or onoff"
+                : "packets alone; use a source such as packet-poisson or packet-onoff");
+    LBI_TRY(lbi_field_keys(field, kinds[type].keys, is_packets ? of_packets : of_cells));
     return kinds[type].read(reading, field, out);
 }
