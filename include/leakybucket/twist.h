@@ -40,7 +40,7 @@ LB_API void lb_twist_free(lb_twist *twist);
  * @own nothing. @errors none. @threads shared. @cost constant. */
 LB_API double lb_twist_tilt(const lb_twist *twist);
 
-/** The tilt per cell of one source; NaN past the last.
+/** The tilt per cell of one source, or for packets per byte or token; NaN past the last.
  * @own nothing. @errors none. @threads shared. @cost constant. */
 LB_API double lb_twist_source_tilt(const lb_twist *twist, size_t source);
 

@@ -6,7 +6,7 @@
 #include "core/result.h"
 #include "queue/model.h"
 
-/* All take a checked model. Without a link, they leave a result as it is. */
+/* All take a checked model. Without a link or packets, they leave a result as it is. */
 
 double lbi_slot_seconds(const lb_model *model); /* NaN without a link. */
 

@@ -1,6 +1,7 @@
 #include "twist/decay.h"
 
 #include "numeric/solve.h"
+#include "twist/packet_decay.h"
 
 #include <leakybucket/twist.h>
 
@@ -60,6 +61,8 @@ lb_status lb_model_decay_rate(const lb_model *model, double *out) {
     LBI_REQUIRE(out);
     LBI_TRY(lb_model_check(model));
     LBI_TRY(lbi_check_stable(model));
+    if (lbi_queue_traffic(model->queue) == LBI_PACKETS)
+        return lbi_packet_decay_rate(model, out);
     lbi_arena arena = {0};
     lbi_group *competing;
     size_t count = 0;

@@ -3,6 +3,7 @@
 
 #include "exact/continuous/batches.h"
 #include "exact/continuous/methods.h"
+#include "exact/continuous/port.h"
 #include "queue/shaper.h"
 
 static const lbi_continuous_method *method_for(const lb_model *model) {
@@ -12,11 +13,20 @@ static const lbi_continuous_method *method_for(const lb_model *model) {
                                                             : &lbi_modulated_shaper_method;
 }
 
+static bool has_packets(const lb_model *model) {
+    return lbi_queue_traffic(model->queue) == LBI_PACKETS;
+}
+
 static bool is_about_loss(lbi_question question) {
     return question.measure == LBI_LOSS || question.measure == LBI_EPISODES;
 }
 
 static lb_status distribution_cost(const lb_model *model, lbi_cost *cost) {
+    if (has_packets(model))
+        return LBI_FAIL(
+            LB_ERR_UNSUPPORTED,
+            "no method gives the whole distribution of a %s; ask for its tail, mean or quantile",
+            lbi_queue_name(model->queue));
     LBI_TRY(lbi_check_stable(model));
     lbi_arena arena = {0};
     lb_status status = method_for(model)->cost(model, &arena, cost);
@@ -25,6 +35,8 @@ static lb_status distribution_cost(const lb_model *model, lbi_cost *cost) {
 }
 
 lb_status lbi_continuous_cost(const lb_model *model, lbi_question question, lbi_cost *cost) {
+    if (has_packets(model))
+        return lbi_port_cost(model, question, cost);
     if (!is_about_loss(question))
         return distribution_cost(model, cost);
     *cost = (lbi_cost){0, 0, 0};
@@ -42,12 +54,7 @@ lb_status lbi_continuous_distribution(const lb_model *model, lbi_limits limits,
     LBI_CLEAR(out);
     lbi_cost cost;
     LBI_TRY(distribution_cost(model, &cost));
-    if (cost.seconds > limits.max_seconds || cost.bytes > limits.max_bytes)
-        return LBI_FAIL(LB_ERR_TOO_LARGE,
-                        "the exact solution has %.0f states and needs about %.3g s and %.3g MB, "
-                        "past the limits of %.3g s and %.3g MB; raise them, or use the simulator",
-                        cost.states, cost.seconds, cost.bytes / 1e6, limits.max_seconds,
-                        limits.max_bytes / 1e6);
+    LBI_TRY(lbi_check_continuous_cost(cost, limits));
     lbi_arena arena = {0};
     lb_status status = method_for(model)->solve(model, limits, &arena, out);
     lbi_arena_free(&arena);
@@ -105,7 +112,9 @@ static lb_status answer_content(const lb_model *model, lbi_question question, lb
 lb_status lbi_continuous_answer(const lb_model *model, lbi_question question, lbi_limits limits,
                                 lb_result **out) {
     LBI_CLEAR(out);
-    LBI_TRY((is_about_loss(question) ? answer_loss : answer_content)(model, question, limits, out));
+    LBI_TRY((has_packets(model)        ? lbi_port_answer
+             : is_about_loss(question) ? answer_loss
+                                       : answer_content)(model, question, limits, out));
     (*out)->details[LB_DETAIL_LOAD] = lb_model_load(model);
     (*out)->details[LB_DETAIL_OFFERED_RATE] = lbi_offered_rate(model);
     return LB_OK;

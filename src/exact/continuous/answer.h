@@ -5,7 +5,7 @@
 
 #include "exact/answer.h"
 
-/* Shapers and fluid buffers, exactly. */
+/* Shapers, fluid buffers and ports that are M/G/1/K, exactly. */
 lb_status lbi_continuous_cost(const lb_model *model, lbi_question question, lbi_cost *cost);
 lb_status lbi_continuous_answer(const lb_model *model, lbi_question question, lbi_limits limits,
                                 lb_result **out);

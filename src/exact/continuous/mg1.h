@@ -34,6 +34,9 @@ typedef struct {
 lb_status lbi_mg1_law(const lbi_mg1 *queue, double top, lbi_watch *watch, lbi_arena *arena,
                       lbi_station_law *law);
 
+#define LBI_SECONDS_PER_PRODUCT 2e-9
+#define LBI_BYTES_PER_LEVEL 100
+
 /* About how many products of two terms lbi_mg1_law() takes; or its refusal. */
 lb_status lbi_mg1_work(const lbi_mg1 *queue, double top, double *work);
 

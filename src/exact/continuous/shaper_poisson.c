@@ -4,9 +4,6 @@
 #include "exact/continuous/deficit.h"
 #include "exact/continuous/methods.h"
 
-#define SECONDS_PER_PRODUCT 2e-9
-#define BYTES_PER_LEVEL 100
-
 static lb_status deficit_queue(const lb_model *model, lbi_arena *arena, lbi_mg1 *queue) {
     LBI_TRY(lbi_shaper_batches(model, arena, queue));
     queue->capacity = lbi_deficit_capacity(model);
@@ -27,7 +24,7 @@ static lb_status cost(const lb_model *model, lbi_arena *arena, lbi_cost *out) {
     if (queue.rate > 0)
         LBI_TRY(lbi_mg1_work(&queue, first_top(&queue), &work));
     double levels = queue.rate > 0 ? first_top(&queue) + 1 : 1;
-    *out = (lbi_cost){SECONDS_PER_PRODUCT * work, BYTES_PER_LEVEL * levels, levels};
+    *out = (lbi_cost){LBI_SECONDS_PER_PRODUCT * work, LBI_BYTES_PER_LEVEL * levels, levels};
     return LB_OK;
 }
 
