@@ -30,7 +30,7 @@ LB_API lb_status lb_model_set_ports(lb_model *model, size_t source, size_t input
  * The buffers share the simulator's time limit; its other options hold for each. An unbounded
  * buffer loses nothing, and carries a warning if it is unstable.
  * @own free with lb_ranking_free(). @errors as lb_sim_loss(), but never UNSTABLE. @threads shared.
- * @cost one lb_sim_loss() for each finite buffer. */
+ * @cost one lb_sim_loss() for each finite buffer; ports that are alike share one. */
 LB_API lb_status lb_sim_rank(const lb_sim *sim, const lb_model *model, lb_ranking **out);
 
 /** Frees a ranking and its results, or does nothing with NULL.

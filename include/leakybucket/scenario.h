@@ -122,6 +122,19 @@ LB_API lb_warning lb_scenario_warning_code(const lb_scenario *scenario, size_t i
  * @own valid as long as the scenario. @errors none. @threads shared. @cost constant. */
 LB_API const char *lb_scenario_warning_text(const lb_scenario *scenario, size_t index);
 
+/** Writes a model as a scenario that reads back the same, and sets `*length` to the bytes that it
+ * takes before the closing zero. If that is `size` or more, `text` is left empty; so call it first
+ * with NULL and 0. A banyan is written node by node.
+ * @own nothing. @errors INVALID, UNSUPPORTED (a trace, which a scenario can only name), NO_MEMORY.
+ * @threads shared. @cost linear in the text. */
+LB_API lb_status lb_model_write_scenario(const lb_model *model, char *text, size_t size,
+                                         size_t *length);
+
+/** The same for one of a scenario's "sources", with its count, on one line.
+ * @own nothing. @errors as lb_model_write_scenario(). @threads shared. @cost linear in the text. */
+LB_API lb_status lb_source_write_json(const lb_source *source, int64_t count, char *text,
+                                      size_t size, size_t *length);
+
 /** The name that `word` is most likely a slip for, as an unknown key gets it suggested; NULL if
  * none is close.
  * @own one of `names`. @errors none. @threads any. @cost O(count). */

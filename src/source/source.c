@@ -99,10 +99,11 @@ lb_status lb_source_param(const lb_source *source, lb_param param, double *value
 lb_status lbi_require_markov(const lbi_group *groups, size_t count, const char *user) {
     for (size_t i = 0; i < count; i++)
         if (!lbi_source_is_markov(groups[i].source))
-            return LBI_FAIL(LB_ERR_UNSUPPORTED,
-                            "sources[%zu] has type %s, but %s needs slotted Markov sources; fit "
-                            "one to it, or choose a method that takes it",
-                            i, lb_source_type_name(groups[i].source->ops->type), user);
+            return LBI_FAIL(
+                LB_ERR_UNSUPPORTED,
+                "sources[%zu] has type %s, but %s needs slotted Markov sources; fit "
+                "one to it, or send it into a switch as packet-periodic or packet-trace",
+                i, lb_source_type_name(groups[i].source->ops->type), user);
     return LB_OK;
 }
 

@@ -11,6 +11,7 @@ typedef struct {
     size_t node, traffic_class;
     double load; /* Of the node. */
     lb_result *loss;
+    size_t like; /* The first node that is sure to lose as this one does. */
 } entry;
 
 struct lb_ranking {
@@ -31,15 +32,36 @@ static int32_t report(void *user, double fraction, const lb_result *so_far) {
     return lbi_watch_poll(&p->watch, overall, NULL) != LB_OK;
 }
 
+/* The ports of a group are alike, but for those that a source feeds on their own. */
+static void find_alike(const lb_model *model, size_t *like) {
+    for (size_t node = 0; node < model->queue->node_count; node++)
+        like[node] = SIZE_MAX;
+    for (size_t pass = 0; pass < 2; pass++)
+        for (size_t source = 0; source < lb_model_source_count(model); source++) {
+            size_t ports, first = SIZE_MAX;
+            const lbi_group *groups = lbi_source_groups(model, source, &ports);
+            for (size_t k = 0; (ports > 1) == pass && k < ports; k++) {
+                size_t node = groups[k].node;
+                if (like[node] != SIZE_MAX)
+                    continue;
+                first = first < node ? first : node;
+                like[node] = first;
+            }
+        }
+}
+
 static lb_status list_buffers(const lb_model *model, lb_ranking *ranking) {
     uint64_t *classes;
     double *rates;
     size_t nodes = model->queue->node_count, count = 0;
     LBI_ALLOC(&ranking->arena, classes, nodes);
     LBI_ALLOC(&ranking->arena, rates, nodes);
+    size_t *like;
+    LBI_ALLOC(&ranking->arena, like, nodes);
+    find_alike(model, like);
     for (const lbi_group *g = model->groups; g < model->groups + model->group_count; g++)
         for (size_t hop = 0; hop < (g->hops ? g->hops : 1); hop++) {
-            size_t node = g->hops ? g->route[hop] : 0;
+            size_t node = g->hops ? g->route[hop] : g->node;
             count += !(classes[node] >> g->traffic_class & 1);
             classes[node] |= UINT64_C(1) << g->traffic_class;
             rates[node] += (double)g->count * g->source->mean;
@@ -49,7 +71,8 @@ static lb_status list_buffers(const lb_model *model, lb_ranking *ranking) {
         for (size_t c = 0; c < LB_MAX_CLASSES; c++)
             if (classes[node] >> c & 1)
                 ranking->entries[ranking->count++] =
-                    (entry){node, c, rates[node] / model->queue->nodes[node].rate, NULL};
+                    (entry){node, c, rates[node] / model->queue->nodes[node].rate, NULL,
+                            like[node] < node ? like[node] : node};
     return LB_OK;
 }
 
@@ -110,21 +133,35 @@ static int by_falling_loss(const void *left, const void *right) {
     return by_falling_load(a, b);
 }
 
+/* That one has the same load and a lower node, so it comes earlier. */
+static lb_status copy_from_alike(const lb_ranking *ranking, entry *e) {
+    const entry *alike = ranking->entries;
+    while (alike->node != e->like || alike->traffic_class != e->traffic_class)
+        alike++;
+    return lb_result_new_copy(&e->loss, alike->loss);
+}
+
 /* The busiest buffers go first, in case the time runs out. */
 static lb_status fill(const lb_sim *sim, const lb_model *model, lb_ranking *ranking) {
     LBI_TRY(list_buffers(model, ranking));
     qsort(ranking->entries, ranking->count, sizeof *ranking->entries, by_falling_load);
-    progress p = {.watch = {.progress = sim->progress, .user = sim->user}, .total = ranking->count};
+    progress p = {.watch = {.progress = sim->progress, .user = sim->user}};
     double deadline = lbi_now() + sim->max_seconds;
     lb_sim each = *sim;
     each.progress = report;
     each.user = &p;
-    for (; p.done < p.total; p.done++) {
+    for (entry *e = ranking->entries; e < ranking->entries + ranking->count; e++)
+        p.total += e->like == e->node;
+    for (entry *e = ranking->entries; e < ranking->entries + ranking->count; e++) {
+        if (e->like != e->node) {
+            LBI_TRY(copy_from_alike(ranking, e));
+            continue;
+        }
         LBI_TRY(lbi_watch_poll(&p.watch, (double)p.done / (double)p.total, NULL));
         double left = deadline - lbi_now();
-        entry *e = &ranking->entries[p.done];
         each.max_seconds = lbi_max(left / (double)(p.total - p.done), LEAST_SECONDS);
         LBI_TRY(left > -OVERTIME ? estimate(&each, model, e) : set_unknown(sim, e));
+        p.done++;
     }
     qsort(ranking->entries, ranking->count, sizeof *ranking->entries, by_falling_loss);
     return LB_OK;
@@ -140,7 +177,8 @@ static lb_status check(const lb_sim *sim, const lb_model *model) {
     if (!model->group_count)
         return lb_model_check(model);
     const lbi_group *first = model->groups;
-    lb_model view = aimed_at(model, first->hops ? first->route[0] : 0, first->traffic_class);
+    lb_model view =
+        aimed_at(model, first->hops ? first->route[0] : first->node, first->traffic_class);
     return lb_model_check(&view);
 }
 

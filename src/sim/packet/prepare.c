@@ -1,6 +1,7 @@
 /* Chooses how to answer a question about a switch or a policer. */
 #include "sim/answer.h"
 #include "sim/packet/system.h"
+#include "sim/replay/packets.h"
 
 lb_status lbi_prepare_packets(const lbi_job *job, void *context, lbi_estimator *estimator) {
     (void)context;
@@ -9,17 +10,13 @@ lb_status lbi_prepare_packets(const lbi_job *job, void *context, lbi_estimator *
     lbi_measure measure = job->question.measure;
     lbi_packet_system *system;
     lbi_traffic *traffic;
+    bool is_settled;
     LBI_TRY(lbi_check_stable(model));
-    if (!(lbi_offered_packets(model) > 0)) {
-        lbi_estimator_zero(estimator, "No packet is ever sent to the hot spot.");
-        return LB_OK;
-    }
-    if ((measure == LBI_LOSS || measure == LBI_EPISODES) && lbi_hot_is_unbounded(model)) {
-        lbi_estimator_zero(estimator, "The hot spot is unbounded, so it loses nothing.");
-        return LB_OK;
-    }
-    LBI_ALLOC(job->arena, system, 1);
     LBI_TRY(lbi_packet_layout_new(model, job->arena, &layout));
+    LBI_TRY(lbi_replay_packets(job, layout, estimator, &is_settled));
+    if (is_settled)
+        return LB_OK;
+    LBI_ALLOC(job->arena, system, 1);
     LBI_TRY(lbi_packet_traffic_new(job, layout, false, &traffic));
     LBI_TRY(lbi_packet_system_init(system, job, layout, traffic));
     double *details = estimator->draft.details;

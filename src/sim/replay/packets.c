@@ -173,19 +173,20 @@ static lb_status settle(const lbi_job *job, const lbi_packet_layout *layout, lbi
         return LB_OK;
     LBI_TRY(lbi_packets_never(job->model, layout, job->question, job->arena, is_settled));
     if (*is_settled)
-        lbi_estimator_zero(estimator, "No timing of these sources can bring that about.");
+        lbi_estimator_zero(estimator,
+                           lbi_hot_is_unbounded(job->model) && job->question.measure == LBI_LOSS
+                               ? "The hot spot is unbounded, so it loses nothing."
+                               : "No timing of these sources can bring that about.");
     if (*is_settled || !lbi_plays_once(job->model))
         return LB_OK;
     *is_settled = true;
     return plan_replicates(job, layout, estimator);
 }
 
-lb_status lbi_replay_packets(const lbi_job *job, lbi_estimator *estimator, bool *is_settled) {
-    const lbi_packet_layout *layout;
+lb_status lbi_replay_packets(const lbi_job *job, const lbi_packet_layout *layout,
+                             lbi_estimator *estimator, bool *is_settled) {
     lbi_packet_rule *rule;
     *is_settled = false;
-    LBI_TRY(lbi_check_stable(job->model));
-    LBI_TRY(lbi_packet_layout_new(job->model, job->arena, &layout));
     LBI_TRY(lbi_packet_rule_new(job->model, layout, job->question, &rule));
     lb_status status = settle(job, layout, rule, estimator, is_settled);
     lbi_packet_rule_free(rule);

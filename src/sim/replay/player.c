@@ -9,20 +9,20 @@ lb_status lbi_player_new(const void *plan, lbi_arena *arena, void **player) {
 }
 
 static bool apart(const lbi_player *p) {
-    const lbi_monitor *a = &p->tanks[0], *b = &p->tanks[1];
+    const lbi_monitor *a = &p->queues[0], *b = &p->queues[1];
     return a->content != b->content ||
            (p->plan->measure == LBI_EPISODES && a->is_lossy != b->is_lossy);
 }
 
 /* Returns the cells offered. */
-static double pour(lbi_monitor *tank, const int64_t *cells, int64_t slots) {
-    lbi_monitor local = *tank;
+static double feed(lbi_monitor *queue, const int64_t *cells, int64_t slots) {
+    lbi_monitor local = *queue;
     double offered = 0;
     for (int64_t k = 0; k < slots; k++) {
         lbi_monitor_step(&local, cells[k]);
         offered += (double)cells[k];
     }
-    *tank = local;
+    *queue = local;
     return offered;
 }
 
@@ -31,22 +31,34 @@ static lb_status play(lbi_player *p, int64_t slots) {
         run = slots < LBI_CHUNK ? slots : LBI_CHUNK;
         LBI_TRY(lbi_multiplex_next(&p->traffic, run));
         bool both = apart(p);
-        p->offered += pour(&p->tanks[0], p->traffic.chunk, run);
+        p->offered += feed(&p->queues[0], p->traffic.chunk, run);
         if (both) {
-            pour(&p->tanks[1], p->traffic.chunk, run);
-            p->doubt = fabs(lbi_monitor_score(&p->tanks[0], p->plan->measure) -
-                            lbi_monitor_score(&p->tanks[1], p->plan->measure));
+            feed(&p->queues[1], p->traffic.chunk, run);
+            p->doubt = fabs(lbi_monitor_score(&p->queues[0], p->plan->measure) -
+                            lbi_monitor_score(&p->queues[1], p->plan->measure));
         } else {
-            p->tanks[1] = p->tanks[0];
+            p->queues[1] = p->queues[0];
         }
     }
     return LB_OK;
 }
 
+/* Moves a queue to a place in its service's cycle, by less than a cell. */
+static void set_place(lbi_monitor *queue, int64_t place) {
+    int64_t cycle = queue->remainder + 1;
+    queue->content += place - queue->content % cycle;
+    queue->content -= queue->content > lbi_bucket_top(queue->rule) ? cycle : 0;
+}
+
 static void begin(lbi_player *p) {
-    p->tanks[0] = p->plan->starts[0];
-    p->tanks[1] = p->plan->starts[1];
+    p->queues[0] = p->plan->starts[0];
+    p->queues[1] = p->plan->starts[1];
     lbi_multiplex_start(&p->traffic);
+    if (!p->queues->remainder)
+        return;
+    int64_t place = (int64_t)lbi_rng_below(p->traffic.rng, (uint64_t)p->queues->remainder + 1);
+    set_place(&p->queues[0], place);
+    set_place(&p->queues[1], place);
 }
 
 static lb_status pass(lbi_player *p) {
@@ -54,8 +66,8 @@ static lb_status pass(lbi_player *p) {
     LBI_TRY(play(p, p->plan->warm_up));
     p->offered = p->doubt = 0;
     for (int k = 0; k < 2; k++) {
-        p->tanks[k].lost = p->tanks[k].episodes = p->tanks[k].area = 0;
-        p->tanks[k].slots_above = 0;
+        p->queues[k].lost = p->queues[k].episodes = p->queues[k].area = 0;
+        p->queues[k].slots_above = 0;
     }
     return play(p, p->plan->length);
 }
@@ -65,9 +77,9 @@ lb_status lbi_player_replicate(lbi_player *p, lbi_replay_counts *counts) {
     LBI_TRY(lbi_multiplex_draw(&p->traffic));
     for (int64_t k = 0; k < p->plan->passes; k++) {
         LBI_TRY(pass(p));
-        counts->score += lbi_monitor_score(p->tanks, p->plan->measure);
+        counts->score += lbi_monitor_score(p->queues, p->plan->measure);
         counts->base += p->plan->measure == LBI_LOSS ? p->offered : (double)p->plan->length;
-        counts->lost += p->tanks->lost;
+        counts->lost += p->queues->lost;
         counts->doubt += p->doubt;
     }
     return LB_OK;

@@ -19,9 +19,9 @@ typedef struct {
 typedef struct {
     const lbi_replay_plan *plan;
     lbi_multiplex traffic;
-    lbi_monitor tanks[2];
+    lbi_monitor queues[2];
     double offered;
-    double doubt; /* How the two tanks' scores differ. */
+    double doubt; /* How the two queues' scores differ. */
 } lbi_player;
 
 /* An estimator's `worker_new` and `run_block`. */
@@ -35,7 +35,7 @@ typedef struct {
 
 lb_status lbi_player_replicate(lbi_player *player, lbi_replay_counts *counts);
 
-/* The slots until the two tanks meet in a fresh replicate, or about `most` if they do not. */
+/* The slots until the two queues meet in a fresh replicate, or about `most` if they do not. */
 lb_status lbi_player_meeting_time(lbi_player *player, int64_t most, int64_t *slots);
 
 #endif

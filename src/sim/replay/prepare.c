@@ -12,12 +12,18 @@
 #include "twist/decay.h"
 
 enum { PILOTS = 8, MOST_PASSES = 32, LEAST_LENGTH = 4096, LONG_PERIOD = 1 << 16 };
+#define LONG_JOINT_PERIOD 0x1p20
 #define BLOCK_WORK 4e5
 #define PILOT_WORK 2e7
 #define UNLIKELY_DEPTH 20.0 /* In multiples of one over the decay rate. */
 
 static double load_of(const lbi_job *job, lbi_bucket rule) {
     return lbi_offered_rate(job->model) * (double)rule.increment / (double)rule.drain;
+}
+
+/* In the monitor's units, which are finer than the queue's if its service is a ratio. */
+static double burst_work(const lb_model *model, lbi_bucket rule) {
+    return lbi_burst_work(model) / (double)model->queue->increment * (double)rule.increment;
 }
 
 /* Whether the content of an unbounded queue is sure to stay at or below `level`. */
@@ -29,8 +35,8 @@ static lb_status stays_below(const lbi_job *job, lbi_bucket rule, int64_t level,
         peak += increment * (double)g->count * g->source->peak;
         markov &= lbi_source_is_markov(g->source);
     }
-    *below =
-        peak <= drain && (lbi_burst_work(model) + peak) * (1 + 1e-14) - drain < (double)level + 0.5;
+    *below = peak <= drain &&
+             (burst_work(model, rule) + peak) * (1 + 1e-14) - drain < (double)level + 0.5;
     if (*below)
         return LB_OK;
     if (markov)
@@ -43,13 +49,15 @@ static lb_status stays_below(const lbi_job *job, lbi_bucket rule, int64_t level,
     return LB_OK;
 }
 
-static lb_status is_zero(const lbi_job *job, lbi_bucket rule, bool *zero) {
+static lb_status is_zero(const lbi_job *job, const lbi_monitor *empty, bool *zero) {
+    lbi_bucket rule = empty->rule;
     lbi_measure measure = job->question.measure;
     int64_t top = lbi_bucket_top(rule),
-            level = measure == LBI_TAIL ? (int64_t)job->question.level : 0;
+            level = measure == LBI_TAIL ? empty->level : empty->remainder;
     bool of_content = measure == LBI_TAIL || measure == LBI_MEAN;
     *zero = of_content ? level >= top : rule.limit == LBI_ENDLESS;
-    return *zero ? LB_OK : stays_below(job, rule, of_content ? level : top, zero);
+    return *zero ? LB_OK
+                 : stays_below(job, rule, (of_content ? level : top) - empty->remainder, zero);
 }
 
 /* How far from its usual end, empty or full, the content may get. */
@@ -64,7 +72,7 @@ static lb_status find_reach(const lbi_job *job, const lbi_replay_plan *plan, dou
                                           (double)rule.drain, &decay);
         LBI_TRY(status == LB_ERR_NO_ANSWER ? LB_OK : status);
     }
-    *reach = lbi_burst_work(model) + (double)rule.increment;
+    *reach = burst_work(model, rule) + (double)rule.increment;
     *reach = lbi_min(decay > 0 ? *reach + UNLIKELY_DEPTH / decay : INFINITY,
                      lbi_min((double)lbi_bucket_top(rule), 0x1p59));
     return LB_OK;
@@ -142,9 +150,10 @@ static void explain_multiplex(const lbi_replay_plan *plan, bool closed, lb_resul
 }
 
 /* A trace that never overflows says little about the traffic that it came from. */
-static void warn_of_quiet_trace(const lbi_job *job, lbi_bucket rule, lb_result *result) {
+static void warn_of_quiet_trace(const lbi_job *job, const lbi_monitor *empty, lb_result *result) {
+    lbi_bucket rule = empty->rule;
     bool in_range = job->question.measure == LBI_TAIL
-                        ? job->question.level < (double)lbi_bucket_top(rule)
+                        ? empty->level < lbi_bucket_top(rule)
                         : job->question.measure != LBI_MEAN && rule.limit != LBI_ENDLESS;
     for (size_t i = 0; in_range && result->log_value == -INFINITY && i < job->model->group_count;
          i++)
@@ -162,7 +171,7 @@ static lb_status plan_replay(const lbi_job *job, lbi_replay_plan *plan, lbi_esti
     lbi_monitor start = lbi_empty_monitor(job);
     double load = load_of(job, start.rule), reach;
     if (load > 1 + 1e-14) {
-        int64_t grain = lbi_bucket_grain(start.rule);
+        int64_t grain = start.remainder ? 1 : lbi_bucket_grain(start.rule);
         start.content = lbi_bucket_top(start.rule) / grain * grain;
     }
     plan->measure = job->question.measure;
@@ -170,32 +179,40 @@ static lb_status plan_replay(const lbi_job *job, lbi_replay_plan *plan, lbi_esti
     plan->starts[0] = plan->starts[1] = start;
     LBI_TRY(lbi_lineup_init(&plan->lineup, job));
     LBI_TRY(find_reach(job, plan, &reach));
-    bool closed = !lineup->sampler && (start.rule.increment == 1 || !lbi_saturates(load)) &&
-                  (lineup->period <= 2 * lineup->longest || lineup->period <= LONG_PERIOD);
-    plan->warm_up = plan->length = lineup->period;
+    /* The service's cycle is one more period. If it shares no factor with the traffic's, one
+     * pass meets every offset between them. */
+    int64_t cycle = start.remainder + 1,
+            common = (int64_t)lbi_gcd((uint64_t)lineup->period, (uint64_t)cycle);
+    int64_t repeats = cycle / common;
+    double period = (double)lineup->period * (double)repeats;
+    bool closed = !lineup->sampler && (job->model->queue->increment == 1 || !lbi_saturates(load)) &&
+                  (period <= 2 * (double)lineup->longest ||
+                   period <= (cycle > 1 ? LONG_JOINT_PERIOD : LONG_PERIOD));
+    plan->warm_up = plan->length = closed ? lineup->period * repeats : lineup->period;
     if (!closed)
         LBI_TRY(plan_warm_up(job, reach, plan));
-    else if (lineup->strand_count <= 1 && lineup->strands->count <= 1)
+    else if (lineup->strand_count <= 1 && lineup->strands->count <= 1 && common == 1)
         return replay_once(job, plan, &e->draft);
     double pass_work = lineup->slot_work * (double)(plan->warm_up + plan->length);
     if (lineup->strand_count > 1)
         plan->passes = (int64_t)lbi_min(ceil(lineup->start_work / pass_work * 2), MOST_PASSES);
     plan->replicates =
         (int64_t)ceil(BLOCK_WORK / (lineup->start_work + (double)plan->passes * pass_work));
-    e->log_ceiling = plan->measure != LBI_MEAN ? 0 : lbi_log((double)start.content + reach);
+    e->log_ceiling =
+        plan->measure != LBI_MEAN ? 0 : lbi_log(((double)start.content + reach) / (double)cycle);
     explain_multiplex(plan, closed, &e->draft);
     return LB_OK;
 }
 
 lb_status lbi_prepare_replay(const lbi_job *job, void *context, lbi_estimator *estimator) {
     (void)context;
-    if (job->model->queue->nodes->slots != 1)
-        return LBI_FAIL(LB_ERR_UNSUPPORTED, "replay needs a whole service; give one");
-    lbi_bucket rule = lbi_bucket_of(job->model->queue);
+    const lb_model *model = job->model;
+    LBI_TRY(lbi_monitor_check(model->queue, lbi_hot_capacity(model), job->question.level));
+    lbi_monitor empty = lbi_empty_monitor(job);
     lbi_replay_plan *plan;
     bool zero;
     LBI_TRY(lbi_check_stable(job->model));
-    LBI_TRY(is_zero(job, rule, &zero));
+    LBI_TRY(is_zero(job, &empty, &zero));
     LBI_ALLOC(job->arena, plan, 1);
     if (zero)
         lbi_estimator_zero(estimator, "No offsets of these sources can bring that about.");
@@ -205,7 +222,7 @@ lb_status lbi_prepare_replay(const lbi_job *job, void *context, lbi_estimator *e
         lbi_warn_of_long_slots(job->model, job->question.measure == LBI_TAIL, job->question.level,
                                &estimator->draft);
     if (estimator->draft.kind == LB_KIND_EXACT)
-        warn_of_quiet_trace(job, rule, &estimator->draft);
+        warn_of_quiet_trace(job, &empty, &estimator->draft);
     estimator->plan = plan;
     estimator->worker_new = lbi_player_new;
     estimator->run_block = lbi_player_run_block;
