@@ -66,9 +66,17 @@ LB_API void lb_stream_free(lb_stream *stream);
  * @own nothing. @errors INVALID. @threads exclusive. @cost constant. */
 LB_API lb_status lb_stream_set_seed(lb_stream *stream, uint64_t seed);
 
+/** The seed that the stream was made with or last given; 0 for NULL.
+ * @own nothing. @errors none. @threads safe. @cost constant. */
+LB_API uint64_t lb_stream_seed(const lb_stream *stream);
+
 /** Makes the coming slots twisted (not 0) or plain (0).
  * @own nothing. @errors INVALID. @threads exclusive. @cost O(phases). */
 LB_API lb_status lb_stream_set_twisted(lb_stream *stream, int32_t twisted);
+
+/** 1 if the coming slots are twisted, else 0, as for NULL.
+ * @own nothing. @errors none. @threads safe. @cost constant. */
+LB_API int32_t lb_stream_twisted(const lb_stream *stream);
 
 /** Draws new phases from the stationary law and sets the log likelihood ratio to 0.
  * @own nothing. @errors INVALID. @threads exclusive. @cost O(phases). */

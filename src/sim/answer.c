@@ -2,6 +2,7 @@
 #include "sim/answer.h"
 
 #include "queue/ratio.h"
+#include "source/cyclic.h"
 
 /* A model that stands in for the caller's, and lives until the run ends. */
 typedef struct {
@@ -9,12 +10,50 @@ typedef struct {
     lbi_job job;
 } stand_in;
 
-static lb_status prepare_slotted(const lbi_job *job, lbi_estimator *estimator) {
+/* Replay tries offsets at random, and so misses the rare ones at which many streams line up. The
+ * twist finds those, if it can give each slot of a period a phase. */
+static bool has_many_streams(const lbi_job *job) {
+    enum { MANY = 24, LONGEST_PERIOD = 1 << 16 };
+    const lb_model *model = job->model;
+    int64_t streams = 0;
+    for (const lbi_group *g = model->groups; g < model->groups + model->group_count; g++) {
+        bool periodic = g->source->ops->type == LB_SOURCE_PERIODIC;
+        if (periodic ? lbi_cycle_of(g->source)->period > LONGEST_PERIOD
+                     : g->source->phases > 2 || !lbi_source_is_markov(g->source))
+            return false;
+        streams += periodic ? g->count : 0;
+    }
+    return streams >= MANY && job->sim->method != LB_METHOD_CRUDE && model->queue->increment == 1 &&
+           (job->question.measure == LBI_LOSS || job->question.measure == LBI_TAIL) &&
+           !lbi_saturates(lb_model_load(model));
+}
+
+static lb_status prepare_with_phases(const lbi_job *job, stand_in *other,
+                                     lbi_estimator *estimator) {
+    if (!other->model)
+        LBI_TRY(lb_model_new_copy(&other->model, job->model));
+    other->job = *job;
+    other->job.model = other->model;
+    for (lbi_group *g = other->model->groups; g < other->model->groups + other->model->group_count;
+         g++) {
+        lb_source *source;
+        if (lbi_source_is_markov(g->source))
+            continue;
+        LBI_TRY(lbi_periodic_with_phases(g->source, &source));
+        lb_source_free(g->source);
+        g->source = source;
+    }
+    return lbi_prepare_single(&other->job, NULL, estimator);
+}
+
+static lb_status prepare_slotted(const lbi_job *job, stand_in *other, lbi_estimator *estimator) {
     bool markov = true, periodic = true;
     for (size_t i = 0; i < job->model->group_count; i++) {
         markov &= lbi_source_is_markov(job->model->groups[i].source);
         periodic &= job->model->groups[i].source->ops->type == LB_SOURCE_PERIODIC;
     }
+    if (!markov && has_many_streams(job))
+        return prepare_with_phases(job, other, estimator);
     if (!markov || (periodic && job->sim->method == LB_METHOD_CRUDE))
         return lbi_prepare_replay(job, NULL, estimator);
     return lbi_prepare_single(job, NULL, estimator);
@@ -50,7 +89,7 @@ static lb_status prepare_reduced(const lbi_job *job, stand_in *other, lbi_estima
     else
         LBI_TRY(reduce_finely(job, other));
     other->job.model = other->model;
-    LBI_TRY(prepare_slotted(&other->job, estimator));
+    LBI_TRY(prepare_slotted(&other->job, other, estimator));
     if (!estimator->tilts)
         return LB_OK;
     double *tilts;
@@ -64,7 +103,7 @@ static lb_status prepare_reduced(const lbi_job *job, stand_in *other, lbi_estima
 static lb_status prepare(const lbi_job *job, void *context, lbi_estimator *estimator) {
     const lb_queue *queue = job->model->queue;
     if (lbi_is_bucket(queue))
-        return prepare_slotted(job, estimator);
+        return prepare_slotted(job, context, estimator);
     if (lbi_reduces_to_bucket(job->model))
         return prepare_reduced(job, context, estimator);
     switch (lbi_queue_traffic(queue)) {

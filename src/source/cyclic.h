@@ -28,6 +28,9 @@ static inline int64_t lbi_cycle_cells(const lbi_cycle *cycle, int64_t slot) {
     return lbi_cycle_before(cycle, slot + 1) - lbi_cycle_before(cycle, slot);
 }
 
+/* The same periodic source with a phase for each slot, however long its period. */
+lb_status lbi_periodic_with_phases(const lb_source *periodic, lb_source **out);
+
 /* The least common multiple; INT64_MAX if that overflows or `period` is INT64_MAX already. */
 int64_t lbi_common_period(int64_t period, int64_t other);
 

@@ -39,10 +39,17 @@ static lb_status fill(lb_source *source, const void *arguments) {
     return LB_OK;
 }
 
+static const lbi_source_ops with_phases = {LB_SOURCE_PERIODIC, lbi_cycle_perron, lbi_cycle_twisted,
+                                           transfer, kernel};
+
+lb_status lbi_periodic_with_phases(const lb_source *periodic, lb_source **out) {
+    const lbi_cycle *cycle = lbi_cycle_of(periodic);
+    *out = NULL;
+    return lbi_source_new(out, &with_phases, (size_t)cycle->period, fill, cycle);
+}
+
 lb_status lb_source_new_periodic(lb_source **out, int64_t period, int64_t on, int64_t cells) {
     LBI_HOLD_FENV();
-    static const lbi_source_ops with_phases = {LB_SOURCE_PERIODIC, lbi_cycle_perron,
-                                               lbi_cycle_twisted, transfer, kernel};
     static const lbi_source_ops without = {LB_SOURCE_PERIODIC, lbi_cycle_perron, lbi_cycle_twisted,
                                            NULL, NULL};
     LBI_CLEAR(out);

@@ -19,6 +19,7 @@ typedef struct {
 struct lb_stream {
     tables *tables;
     lbi_rng rng;
+    uint64_t seed;
     size_t law;
     double log_ratio; /* While twisted, it lacks the last state's Perron term. */
     int64_t cells[];  /* Of each source; then the sampler's state. */
@@ -71,6 +72,7 @@ lb_status lb_stream_new(lb_stream **out, const lb_twist *twist, uint64_t seed) {
         return status;
     }
     (*out)->tables = t;
+    (*out)->seed = seed;
     lbi_rng_seed(&(*out)->rng, seed, 0);
     return lb_stream_restart(*out);
 }
@@ -95,8 +97,17 @@ void lb_stream_free(lb_stream *stream) {
 lb_status lb_stream_set_seed(lb_stream *stream, uint64_t seed) {
     LBI_HOLD_FENV();
     LBI_REQUIRE(stream);
+    stream->seed = seed;
     lbi_rng_seed(&stream->rng, seed, 1);
     return LB_OK;
+}
+
+uint64_t lb_stream_seed(const lb_stream *stream) {
+    return stream ? stream->seed : 0;
+}
+
+int32_t lb_stream_twisted(const lb_stream *stream) {
+    return stream && stream->law == TWISTED;
 }
 
 lb_status lb_stream_set_twisted(lb_stream *stream, int32_t twisted) {

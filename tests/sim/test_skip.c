@@ -82,6 +82,26 @@ START_TEST(a_thousand_constant_streams) {
 }
 END_TEST
 
+/* P(Q > x) of N*D/D/1, at the end of a slot: the sum over s of the chance that the last s slots,
+ * and no more, brought x + 1 + s cells. */
+static double streams_tail(int streams, int period, int level) {
+    double tail = 0;
+    for (int cells = level + 2; cells <= streams; cells++) {
+        double share = (double)(cells - level - 1) / period;
+        tail += exp(lgamma(streams + 1) - lgamma(cells + 1) - lgamma(streams - cells + 1) +
+                    cells * log(share) + (streams - cells) * log1p(-share)) *
+                (period - streams + level + 1) / (period - cells + level + 1);
+    }
+    return tail;
+}
+
+START_TEST(streams_of_a_long_period) {
+    CLOSE(streams_tail(1000, 1100, 50), 4.715157366476425e-07, 1e-9);
+    check_skipping(model_of(buffer(LB_UNBOUNDED, 1), periodic(5000, 1, 1), 4000),
+                   (lbi_question){LBI_TAIL, 50}, streams_tail(4000, 5000, 50), 0.06, "mixture");
+}
+END_TEST
+
 START_TEST(periodic_bursts_beside_slow_sources) {
     lb_model *model =
         with(model_of(buffer(36, 3), periodic(90, 7, 2), 12), onoff(1e-3, 4e-3, 0.1), 6);
@@ -164,6 +184,7 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, the_twist_skips, 0, 5);
     tcase_add_test(tests, a_thousand_subscribers);
     tcase_add_test(tests, a_thousand_constant_streams);
+    tcase_add_test(tests, streams_of_a_long_period);
     tcase_add_test(tests, periodic_bursts_beside_slow_sources);
     tcase_add_test(tests, one_pass_serves_a_curve);
     tcase_add_loop_test(tests, threads_and_instruction_sets_change_no_bit, 0, 2);

@@ -7,6 +7,18 @@
 
 #define NEGLIGIBLE 15.0 /* Spans whose log bound is this far below the best are left out. */
 
+/* The rest are depths below the best log bound too, or gaps in it between neighbours. They trade
+ * the points of the mixture against how far any weight can pass the bound. */
+#define CLOSE 0.3         /* A shorter span adds nothing if the next is this near the best. */
+#define LIKELY 4.0        /* Down to here, neighbours' tilts must suit each other's paths, */
+#define MOST_MISMATCH 3.0 /* to within this in the logarithm of a weight. */
+#define EARLY 6.0         /* Spans before the best are covered by later ones, and matter less. */
+#define GAP_AT_BEST 1.5
+#define GAP 3.0     /* Elsewhere, plus the depth. */
+#define FINEST 1.01 /* Ratios of neighbouring spans: the least, */
+#define AT_END 1.2  /* and the most before the end */
+#define AT_BEST 1.5 /* and beside the best. */
+
 static void find_best(lbi_operating_points *a) {
     for (size_t i = a->best = 0; i < a->count; i++)
         a->best = a->points[i].log_bound > a->points[a->best].log_bound ? i : a->best;
@@ -94,7 +106,7 @@ static lb_status scan(const lbi_fluid_task *task, double first, double last,
         a->end = lbi_max(lbi_min(a->end, last), point.span);
     }
     /* Short spans need short steps, so they stay only if those peaks matter. */
-    double enough = a->points[a->best].log_bound - 0.3;
+    double enough = a->points[a->best].log_bound - CLOSE;
     while (a->count > 1 && a->points[1].span <= still && a->points[1].log_bound > enough)
         drop_first(a);
     return LB_OK;
@@ -104,20 +116,20 @@ static lb_status scan(const lbi_fluid_task *task, double first, double last,
 static bool is_coarse(const lbi_operating_points *a, size_t i, double level, double from,
                       double to) {
     double best = a->points[a->best].log_bound;
-    if (to < from * 1.01)
+    if (to < from * FINEST)
         return false;
     if (i == 0)
         return a->best == 0 && from > 0 && to < 2 * from;
     double left = a->points[i - 1].log_bound;
     if (i == a->count)
-        return a->best == i - 1 || (left > best - NEGLIGIBLE && to > 1.2 * from);
+        return a->best == i - 1 || (left > best - NEGLIGIBLE && to > AT_END * from);
     double right = a->points[i].log_bound, high = lbi_max(left, right), gap = fabs(left - right);
     double mismatch = fabs(a->points[i].tilt - a->points[i - 1].tilt) * level * lbi_log(to / from);
-    if (high > best - 4 && mismatch > 3)
+    if (high > best - LIKELY && mismatch > MOST_MISMATCH)
         return true;
     if (high == best)
-        return gap > 1.5 || to > 1.5 * from;
-    return high > best - (right > left ? 6 : NEGLIGIBLE) && gap > 3 + (best - high);
+        return gap > GAP_AT_BEST || to > AT_BEST * from;
+    return high > best - (right > left ? EARLY : NEGLIGIBLE) && gap > GAP + (best - high);
 }
 
 static lb_status refine(const lbi_fluid_task *task, double first, lbi_operating_points *a) {

@@ -7,6 +7,10 @@
 #define WINDOWS_PER_WARM_UP 5 /* A sixth of the time then goes to warming up. */
 #define MOST_CHANGES 1e6      /* To which a run is lengthened to meet a rare phase. */
 
+/* The start shows once in e^FORGOTTEN, less for a rare event, but e^NEVER is always enough. */
+#define FORGOTTEN 9.0
+#define NEVER 30.0
+
 typedef struct {
     const lbi_fluid_task *task;
     lbi_deficit_grid *grids;
@@ -89,12 +93,12 @@ static lb_status warm_up_time(const lbi_fluid_task *task, double *span) {
     for (size_t g = 0; g < traffic->count; g++)
         slowest = lbi_min(slowest,
                           traffic->motions[g].fluid.on_rate + traffic->motions[g].fluid.off_rate);
-    LBI_TRY(lbi_fluid_traffic_memory(traffic, task->decay_rate, 0, -30, &longest));
+    LBI_TRY(lbi_fluid_traffic_memory(traffic, task->decay_rate, 0, -NEVER, &longest));
     *span = longest;
     if (isinf(task->decay_rate))
         return LB_OK;
     LBI_TRY(lbi_fluid_traffic_memory(traffic, task->decay_rate, 0,
-                                     -9 - task->decay_rate * task->level / 2, span));
+                                     -FORGOTTEN - task->decay_rate * task->level / 2, span));
     *span = lbi_min(*span + 2 / slowest, longest);
     return LB_OK;
 }

@@ -4,12 +4,21 @@
 
 #include <string.h>
 
+/* The scan starts with windows that grow by two fifths, and halves the gaps that could hide a peak.
+ */
 enum { MOST_COARSE_POINTS = 200, SHORTEST_COMB = 16, MOST_TEETH = 300 };
 #define LONGEST 0x1p46
+#define WIDEST_GAP 10.0 /* Between the log chances of neighbours, */
+#define GAP_AT_BEST                                                                                \
+    2.0            /* and beside the best; also the most that a smooth curve bends in a slot. */
 #define SELDOM 3.5 /* The range of a log Perron vector from which its source is seldom active. */
+/* Chernoff's bound over n slots is too high by a factor between sqrt n and n. Windows from
+ * LOOSE_WINDOW up are the standard by which the limits on a burden were set. */
 #define LOOSE_WINDOW 64.0
-#define STEEPEST 300.0
-#define DEAREST_WINDOW 3e6 /* Beyond it, take the window as long against the source's memory. */
+#define LOOSENESS_POWER 0.75
+#define STEEPEST 300.0 /* A tilt whose square of e^tilt still fits a double. */
+#define DEAREST_WINDOW                                                                             \
+    3e6 /* Products. Beyond it, take the window as long against the source's memory. */
 
 struct lbi_forecast_group {
     lbi_window window;
@@ -150,7 +159,8 @@ static bool is_too_coarse(const lbi_forecast *f, lbi_horizon a, lbi_horizon b) {
     double best = f->best.log_chance, width = (double)(b.slots - a.slots) / (double)a.slots;
     if (b.slots - a.slots < 2 || top < best - LBI_NEGLIGIBLE_DEPTH / 2 || isinf(top))
         return false;
-    return top - low > 10 || (top == best && (top - low > 2 || width * width * -best > 2));
+    return top - low > WIDEST_GAP ||
+           (top == best && lbi_max(top - low, width * width * -best) > GAP_AT_BEST);
 }
 
 static lb_status refine(lbi_forecast *f) {
@@ -175,7 +185,7 @@ static lb_status is_jagged(lbi_forecast *f, bool *jagged) {
         if (k != 2)
             LBI_TRY(lbi_forecast_horizon(f, &h));
         near[k] = h.log_chance;
-        *jagged = k >= 2 && !(fabs(near[k - 2] - 2 * near[k - 1] + near[k]) < 2);
+        *jagged = k >= 2 && !(fabs(near[k - 2] - 2 * near[k - 1] + near[k]) < GAP_AT_BEST);
     }
     for (size_t i = 0; i < f->passage->group_count; i++)
         *jagged |= f->passage->groups[i].source->ops->type == LB_SOURCE_PERIODIC;
@@ -206,7 +216,7 @@ static lb_status comb(lbi_forecast *f, int64_t step) {
 /* The moments are judged by the standard of long windows, whose bounds lie far above the truth. A
  * short window's bound is nearly reached, so it counts for more by this logarithm. */
 static double tightness(int64_t slots) {
-    return lbi_max(0, 0.75 * lbi_log(LOOSE_WINDOW / (double)slots));
+    return lbi_max(0, LOOSENESS_POWER * lbi_log(LOOSE_WINDOW / (double)slots));
 }
 
 /* A moment of the weights is the plain mean, over the passages, of one power less of

@@ -1,11 +1,18 @@
 /* Chooses the horizons of a mixture and tabulates them. */
 #include "sim/single/mixture.h"
 
-#define MOST_NUMBERS 3e6
-#define MOST_MOVES 4e5
-#define MOST_WORK 5e8
-#define CUT 1e-18
+#define MOST_NUMBERS 3e6 /* In the tables: 24 MB. */
+#define MOST_MOVES 4e5   /* In the kernels: 10 MB. */
+#define MOST_WORK 5e8    /* Products to fill the tables: about a second. */
+#define CUT 1e-18        /* Of an endless law: below what a draw resolves. */
+/* A rarer event has a sharper peak over the horizons, and gets one more for each factor of e^2. */
 enum { MOST_COMPONENTS = 96, LEAST_WANTED = 24, FEWEST_COMPONENTS = 8 };
+/* The chances are only bounds, so some components and probability are spread evenly (Hesterberg's
+ * defensive mixture, 1995), and more where the bounds are loose. */
+#define EVEN_SHARE 0.05
+#define EVEN_SHARE_IF_LOOSE 0.5
+#define LIKELY_DEPTH 5.0
+#define QUIET 0.3 /* Changes a slot below which it pays to jump between them. */
 
 /* How many components the stretch between two points of the scan deserves, in any unit. */
 static double merit(const lbi_forecast *f, size_t at) {
@@ -13,7 +20,7 @@ static double merit(const lbi_forecast *f, size_t at) {
     double depth = f->best.log_chance - lbi_max(a.log_chance, b.log_chance);
     if (depth > LBI_NEGLIGIBLE_DEPTH)
         return 0;
-    return lbi_log((double)b.slots / (double)a.slots) * (lbi_exp(-depth / 4) + 0.05);
+    return lbi_log((double)b.slots / (double)a.slots) * (lbi_exp(-depth / 4) + EVEN_SHARE);
 }
 
 /* Spreads about `wanted` horizons by merit, and ends with one past all that matter. */
@@ -104,12 +111,14 @@ static lb_status tabulate(const lbi_mixture *m, lbi_component *c, const lbi_job 
 /* Mostly the square root of each chance, as the chances are only bounds; and an even share, which
  * is larger where they are loose ones. */
 static void set_probabilities(lbi_mixture *m, const lbi_forecast *f) {
-    double total = 0, sum = 0, near_best = 0, even = f->slack > 1 ? 0.5 : 0.05;
+    double total = 0, sum = 0, near_best = 0,
+           even = f->slack > 1 ? EVEN_SHARE_IF_LOOSE : EVEN_SHARE;
     m->least_decay = f->best.tilt;
     for (lbi_component *c = m->components; c < m->components + m->count; c++) {
         double depth = lbi_min(f->best.log_chance - c->horizon.log_chance, LBI_NEGLIGIBLE_DEPTH);
         total += c->threshold = lbi_exp(-lbi_max(depth, 0) / 2);
-        m->least_decay = depth < 5 ? lbi_min(m->least_decay, c->horizon.tilt) : m->least_decay;
+        m->least_decay =
+            depth < LIKELY_DEPTH ? lbi_min(m->least_decay, c->horizon.tilt) : m->least_decay;
     }
     m->least_decay /= (double)m->passage->increment;
     for (lbi_component *c = m->components; c < m->components + m->count; c++) {
@@ -197,7 +206,7 @@ lb_status lbi_mixture_init(lbi_mixture *m, lbi_forecast *f) {
     for (size_t k = 0; k < count; k++)
         LBI_TRY(tabulate(m, &m->components[k], job));
     double changes = changes_per_slot(m, f->best.slots);
-    m->holds = changes < 0.3;
+    m->holds = changes < QUIET;
     m->walks = lbi_walks_per_block((double)f->best.slots * (m->holds ? changes : 1),
                                    20 * (double)m->phases, 8);
     return LB_OK;

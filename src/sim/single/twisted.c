@@ -6,10 +6,15 @@
 #include "sim/single/walk_skip.h"
 #include "source/sampler_parts.h"
 
-/* Burden up to which the twist by the decay rate is used: always, and if it runs in lanes. */
+/* The burden is about the logarithm of the paths that the twist by the decay rate needs for each
+ * one of a mixture. It is used up to LIGHT in any case, and up to BEARABLE if its walks are fast.
+ * Past UNBEARABLE no run would meet the weights that matter. The limits come from the random
+ * studies of tests/bench. */
 #define LIGHT 3.0
 #define BEARABLE 5.0
 #define UNBEARABLE 9.0
+#define SKEW_PER_HEAVINESS 2.75 /* Lognormal weights have 3; rare spikes have more. */
+#define LEAST_EFFECTIVE_SIZE 500.0
 #define PROLONGING_SKEW 10.0 /* From here, unseen weights decide how long a run takes. */
 #define COMMON (-3.0)        /* A log chance from which plain simulation beats cycles. */
 
@@ -76,9 +81,8 @@ static lb_status run_block(void *worker, lbi_block *block) {
     return LB_OK;
 }
 
-/* Lognormal weights have three times their heaviness as skew; rare spikes have more. */
 static double burden(const lbi_forecast *f) {
-    return lbi_max(f->heaviness + 2 * f->slack, (f->skew + 3 * f->slack) / 2.75);
+    return lbi_max(f->heaviness + 2 * f->slack, (f->skew + 3 * f->slack) / SKEW_PER_HEAVINESS);
 }
 
 static lb_status uniform_tilts(const lbi_job *job, double tilt, const double **out) {
@@ -183,7 +187,7 @@ static lb_status try_decay_rate(const lbi_job *job, const lbi_forecast *f, bool 
     if (!s->walker.plan)
         return LB_OK;
     /* Heavy weights are also rare: a short run would miss them and claim too small an error. */
-    e->least_effective_size = 500;
+    e->least_effective_size = LEAST_EFFECTIVE_SIZE;
     e->norm_order = 3;
     e->log_norm = f->skew / 3;
     if (burden(f) > UNBEARABLE)
@@ -191,7 +195,7 @@ static lb_status try_decay_rate(const lbi_job *job, const lbi_forecast *f, bool 
             &e->draft, LB_WARN_TILT,
             "the twist may miss the likeliest paths, as its weights can vary by a factor "
             "of 1e%.0f and a mixture of tilts would be too large; the value may be far "
-            "too low, so check it with the exact method",
+            "too low; check it with a smaller queue, or use the exact method",
             burden(f) / LBI_LN10);
     return uniform_tilts(job, p->decay * (double)p->increment, &e->tilts);
 }
