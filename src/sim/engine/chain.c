@@ -90,8 +90,10 @@ static void grow(segment *s, double multiplicity) {
     p->multiplicity = multiplicity;
     do {
         for (bool lives = true; lives && path->status == LB_OK && choose_law(path);) {
+            double work = path->work;
             p->depth++;
             step(path, p->law);
+            s->yield.split_work += p->density.splits > 0 ? path->work - work : 0;
             s->yield.strides++;
             s->yield.split_strides += p->density.splits > 0;
             score(s);

@@ -18,7 +18,7 @@ typedef struct {
     double sums[LBI_SYSTEM_OUTPUTS]; /* Weighted, over the plan's scales. */
     double bases[LBI_SYSTEM_OUTPUTS];
     double doubted; /* The part of sums[0] that was read in a doubted state. */
-    double surplus, births;
+    double surplus, births, split_work;
     double strides, split_strides; /* Of branches; and of those, the ones that were split. */
 } lbi_yield;
 

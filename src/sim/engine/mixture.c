@@ -34,6 +34,7 @@ typedef struct {
     /* From 0.1 where the laws fit well, to 1. It scales the effort spent on what they miss. */
     double caution;
     double splitting; /* Split paths for each branch that is born. */
+    double thrift;    /* Up to 1: cuts those where restoring a state is dear. */
     double evidence;  /* Effective events so far. */
     double pace;      /* The laws' typical divergence. */
     /* By law, as learnt: shares of births and of entries, and the rate of leaving a tick. */
@@ -131,6 +132,7 @@ static void set_splitting(const tuner *t) {
     lbi_plan *plan = t->plan;
     double born = t->pilot->branch_time / ((double)plan->gap * (double)plan->stride);
     double paths = plan->law_count > 1 ? t->splitting * born : 4 * effort(t);
+    paths *= t->thrift;
     double log_paths = lbi_log(paths / lbi_max(t->pilot->nats, 3));
     for (size_t rung = 0; rung <= plan->rungs; rung++)
         plan->log_heavy[rung] = lbi_max(t->log_tails[rung] - log_paths, plan->log_light + 1);
@@ -168,6 +170,9 @@ static void learn_weights(tuner *t) {
     lbi_pilot *pilot = t->pilot;
     const lbi_round *round = &t->round;
     double size = lbi_effective_size(round->events);
+    double afforded =
+        (plan->law_count > 1 ? 3 : 12 * effort(t)) * (round->work - round->split_work);
+    t->thrift = lbi_min(1, t->thrift * lbi_clamp(afforded / (round->split_work + 1), 0.1, 2));
     t->caution = lbi_clamp(SMOOTH * SMOOTH / (fit(t) * fit(t) + 1e-9), 0.1, 1);
     t->splitting = 0.6 * lbi_clamp(sqrt(SMOOTH / 2 / (fit(t) + 1e-9)), 1, 2) * t->caution;
     learn_tails(t);
@@ -259,7 +264,7 @@ static void first_guess(tuner *t) {
     size_t levels = plan->system->levels;
     double nats = t->pilot->nats;
     plan->rungs = levels && levels < LBI_RUNGS ? levels : LBI_RUNGS;
-    t->caution = t->splitting = 1;
+    t->caution = t->splitting = t->thrift = 1;
     for (size_t k = 1; k < plan->law_count; k++)
         t->born[k] = plan->laws[k].least_share * plan->laws[k].least_share;
     normalize(t->born, plan->law_count);

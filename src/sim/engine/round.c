@@ -106,6 +106,7 @@ static void run_segment(recorder *r) {
     round->births += yield.births;
     round->strides += yield.strides;
     round->split_strides += yield.split_strides;
+    round->split_work += yield.split_work;
     round->work += r->path->work - work;
     add(&round->events, r->log_events);
     for (size_t rung = plan->rungs + 1; rung-- > 0;)
@@ -117,10 +118,14 @@ static void run_segment(recorder *r) {
 static bool is_over(lbi_pilot *pilot, const lbi_round *round) {
     const lbi_plan *plan = pilot->plan;
     double usual = (double)plan->gap + pilot->branch_time / (double)plan->stride;
-    if (round->segments >= 8 && lbi_pilot_is_late(pilot))
+    if (round->segments < 8)
+        return false;
+    if (lbi_pilot_is_late(pilot))
         return true;
     return round->segments >= round->most_segments ||
            round->strides > PATIENCE * usual * round->most_segments ||
+           round->split_work > PATIENCE * round->most_segments / round->segments *
+                                   (round->work - round->split_work) ||
            (round->segments >= round->least_segments &&
             lbi_effective_size(round->events) >= round->enough_size);
 }

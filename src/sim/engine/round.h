@@ -25,7 +25,7 @@ typedef struct {
 typedef struct {
     double least_segments, most_segments, enough_size; /* When to stop. */
 
-    double segments, births, strides, split_strides, work;
+    double segments, births, strides, split_strides, work, split_work;
     lbi_log_sums events;
     double log_weight;                 /* The events' mean log weight. */
     lbi_log_sums tails[LBI_RUNGS + 1]; /* The weight of the strides that ended on or above each. */

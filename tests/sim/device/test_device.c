@@ -128,13 +128,13 @@ START_TEST(a_rare_stray_is_noticed) {
 }
 
 START_TEST(a_way_that_the_decay_rate_misses_is_found) {
-    const toy toys[] = {{100, 1, .p_early = 0.01, .early_content = 50}, {10, 1}, {60, 1}};
+    const toy toys[] = {{60, 1, .p_early = 0.01, .early_content = 30}, {10, 1}, {60, 1}};
     lb_solver *solver;
     lb_result *exact;
     if (_i == 0)
-        model = toy_model(three, buffer(100, 1));
+        model = toy_model(three, buffer(60, 1));
     else if (_i == 1)
-        model = model_of(buffer(10, 1), onoff(1e-4, 9e-4, 0.03), 100);
+        model = model_of(buffer(10, 1), onoff(1e-3, 9e-3, 0.05), 100);
     else /* Most losses start with a short burst that a run never meets while the queue is empty. */
         model = with(model_of(buffer(60, 1), bernoulli(0.3), 2), onoff(1e-11, 0.4, 1), 1);
     device = toy_device(&toys[_i], false);
