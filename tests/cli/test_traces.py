@@ -163,3 +163,27 @@ class Traces(CommandTest):
             for rate in (20011, 123457, 10 ** 9):
                 port = {**queue, "service": f"{rate} B/s"}
                 self.close(self.answer("loss", {**pasted, "queue": port})["load"], sum(amounts) / 4096 / 0.003 / rate)
+
+    def test_a_packet_fit_is_compared_with_its_trace_and_drives_a_switch(self):
+        draw, time, rows = random.Random(1), 0, []
+        for _ in range(20000):
+            size = draw.choice((100, 1500))
+            time += size * 8e-9 + (draw.random() < 0.1) * draw.expovariate(1 / 256e-6)
+            rows.append(f"{time:.9f},{size}\n")
+        self.save("bursts.csv", "".join(rows))
+        for model in ("packet-mmpp", "packet-onoff"):
+            words = ("fit", "bursts.csv", "--model", model, "--port", "400Mbps", "--overhead", "20B")
+            fit = self.answer(*words)
+            pasted = json.loads(self.text(*words, "--max-seconds", 0).split('add a "queue":')[1])
+            self.assertEqual(pasted, {"sources": [fit["source"]]})
+            self.assertEqual(len(fit["comparisons"]), 3)
+            row = fit["comparisons"][1]
+            queue = {"type": "switch", "overhead": "20 B",
+                     "ports": [{"name": "p", "rate": "400Mbps", "queues": [{"limit": row["buffer"]}]}]}
+            played = self.answer("loss", {"sources": [{"type": "packet-trace", "file": "bursts.csv"}], "queue": queue})
+            self.close(row["trace_loss"], played["value"])
+            again = self.answer("loss", {**pasted, "queue": queue}, "--rel-error", 0.05)
+            self.close(again["value"], row["model_loss"]["value"], 0.3)
+            self.close(again["load"], played["load"], 0.01)
+        self.close(row["model_loss"]["value"], row["trace_loss"], 0.6)
+        self.fails(2, "applies only", "fit", "bursts.csv", "--model", "mmpp", "--port", "1Gbps")

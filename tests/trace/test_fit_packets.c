@@ -175,5 +175,6 @@ START_TEST(options_read_back_and_totals_are_refused) {
 void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, paced_senders_are_recovered, 1, 4);
     tcase_add_test(tests, an_mmpp_is_recovered_and_counts_the_overhead);
+    tcase_add_loop_test(tests, a_fit_of_the_right_family_loses_as_its_trace, 0, 2);
     tcase_add_test(tests, options_read_back_and_totals_are_refused);
 }
