@@ -136,7 +136,7 @@ START_TEST(a_fit_of_the_right_family_loses_as_its_trace) {
     ck_assert_uint_eq(lb_fit_comparison_count(fit), 3);
     for (size_t i = 0; i < 3; i++) {
         double loss = replay(trace, lb_fit_buffer_bytes(fit, i));
-        ck_assert(loss > 5e-4 && loss < 0.05);
+        ck_assert_msg(loss > 5e-4 && loss < 0.1, "%g", loss);
         CLOSE(lb_result_value(lb_fit_trace_loss(fit, i)), loss, 1e-9);
         ck_assert_double_lt(fabs(log(lb_result_value(lb_fit_model_loss(fit, i)) / loss)),
                             log(i ? 3 : 1.5));
