@@ -42,9 +42,10 @@ static lb_status get_field(variable *v) {
     lb_field *out = &v->field;
     for (; count < MOST_FIELDS && lb_field_name((lb_field)count); count++)
         names[count] = lb_field_name((lb_field)count);
-    if (!what && !about->scenario && open_field(about->args, out))
-        return LB_OK;
-    TRY(require(about->args, ONLY(OPT_VARY)));
+    if (!what)
+        return !about->scenario && open_field(about->args, out)
+                   ? LB_OK
+                   : require(about->args, ONLY(OPT_VARY));
     v->of_delay = has_packets(about) && strcmp(what, "delay") == 0;
     if (v->of_delay)
         chosen = LB_FIELD_LEVEL;

@@ -110,9 +110,9 @@ static bool is_method_failure(lb_status status) {
 }
 
 /* Keeps the advice to solve exactly only where that would end within the solver's limits. */
-static lb_status check_advice(const request *r, lb_status status, lb_result *result) {
-    if (lbi_is_fatal(status) || (result && !result->warning_count))
-        return status;
+static void check_advice(const request *r, lb_status status, lb_result *result) {
+    if (lbi_is_fatal(status) || (status == LB_OK && !result->warning_count))
+        return;
     char error[LBI_ERROR_LENGTH + 1];
     snprintf(error, sizeof error, "%s", lb_last_error());
     lbi_cost cost;
@@ -122,7 +122,6 @@ static lb_status check_advice(const request *r, lb_status status, lb_result *res
     lb_set_last_error(error);
     if (solvable != LB_OK || cost.seconds > solver->max_seconds || cost.bytes > solver->max_bytes)
         lbi_withdraw_exact_remedy(result);
-    return status;
 }
 
 static lb_status simulate(const request *r, lbi_effort effort, lb_result **out) {
@@ -139,7 +138,8 @@ static lb_status simulate(const request *r, lbi_effort effort, lb_result **out) 
             lbi_result_explain(*out, "The twisted simulator could not take this model.");
     }
     r->inquiry->seconds_left -= lbi_now() - start;
-    return check_advice(r, status, *out);
+    check_advice(r, status, *out);
+    return status;
 }
 
 /* Whether a run ended at the limits of `effort`, which are tighter than those of the request. */
@@ -152,8 +152,6 @@ static bool was_cut_short(const request *r, const lb_result *result, lbi_effort 
 
 /* Why an exact solution is worth its time after all; NULL if the simulation will do. */
 static const char *shortcoming(const request *r, const lb_result *result, lbi_effort effort) {
-    if (!result)
-        return "simulation gave no answer";
     if (was_cut_short(r, result, effort) && !effort.rough)
         return "simulation proved slower";
     if (result->kind == LB_KIND_BOUND)
@@ -221,8 +219,10 @@ static lb_status race(const request *r, lbi_appraisal *a, lb_result **out) {
         simulate_if_quicker(r, lbi_max(a->cost.seconds, CHEAP_SECONDS), &effort, out);
     if (status != LB_OK && status != LB_ERR_NO_ANSWER && !is_method_failure(status))
         return status;
-    const char *reason = shortcoming(r, *out, effort);
-    if (*out && (effort.rough || a->cost.seconds > lbi_inquiry_limits(r->inquiry).max_seconds))
+    const char *reason =
+        status == LB_OK ? shortcoming(r, *out, effort) : "simulation gave no answer";
+    if (status == LB_OK &&
+        (effort.rough || a->cost.seconds > lbi_inquiry_limits(r->inquiry).max_seconds))
         reason = NULL;
     if (!reason)
         return explain_simulation(r, a, status, *out);

@@ -95,11 +95,12 @@ static lbi_axis horizontal_axis(const lb_plot *plot) {
 static void enter_panel(canvas *c, const lbi_panel *panel, double top) {
     bool log = panel->y.scale == LB_SCALE_LOG;
     double y[2] = {NAN, NAN};
-    *c = (canvas){c->file, c->plot, panel, top, top + (c->plot->count > 1 ? STACKED : ALONE), .x = c->x};
+    *c = (canvas){c->file,  c->plot, panel, top, top + (c->plot->count > 1 ? STACKED : ALONE),
+                  .x = c->x};
     for (const lbi_series *s = panel->series; s < panel->series + panel->count; s++) {
         stretch(y, s->points ? NAN : s->level);
         c->has_exact_line |= s->points && kind_of(s) == LB_KIND_EXACT;
-        for (size_t i = 0; i < s->count; i++) {
+        for (size_t i = 0; s->points && i < s->count; i++) {
             lbi_plot_point at = s->points[i];
             stretch(y, at.y);
             stretch(y, at.high);
@@ -111,7 +112,10 @@ static void enter_panel(canvas *c, const lbi_panel *panel, double top) {
     }
     stretch(y, isnan(y[0]) || !log ? 0 : NAN);
     c->y = log ? lbi_log_axis(y[0] - (c->has_zero ? 0.1 * fmax(1, y[1] - y[0]) : 0), y[1], true)
-               : lbi_linear_axis(y[0], y[1] > 0 ? 1.05 * y[1] : y[0] < 0 ? 0 : 1,
+               : lbi_linear_axis(y[0],
+                                 y[1] > 0   ? 1.05 * y[1]
+                                 : y[0] < 0 ? 0
+                                            : 1,
                                  panel->y.scale == LB_SCALE_WHOLE);
 }
 
@@ -228,7 +232,8 @@ static void draw_series(const canvas *c, const lbi_series *s) {
 /* Writes the words of a key, and returns where its sample goes. */
 static lbi_plot_point put_key(const canvas *c, size_t place, const char *text) {
     size_t row = place / KEY_COLUMNS;
-    lbi_plot_point at = {.x = LEFT + 16 + (double)(place % KEY_COLUMNS) * (RIGHT - LEFT) / KEY_COLUMNS,
+    lbi_plot_point at = {.x = LEFT + 16 +
+                              (double)(place % KEY_COLUMNS) * (RIGHT - LEFT) / KEY_COLUMNS,
                          .y = c->bottom + LABELS + KEY_ROW * (double)row};
     put_label(c, at.x + 24, at.y + 4, "", text);
     return at;
@@ -265,7 +270,8 @@ static void draw_panel(const canvas *c) {
         draw_series_key(c, place);
     }
     if (c->has_bound)
-        draw_mark_key(c, place++, (lbi_plot_point){.kind = LB_KIND_BOUND}, "never seen: upper bound");
+        draw_mark_key(c, place++, (lbi_plot_point){.kind = LB_KIND_BOUND},
+                      "never seen: upper bound");
     if (c->has_warning)
         draw_mark_key(c, place++, (lbi_plot_point){.has_warning = true}, "has a warning");
     if (c->has_zero)
@@ -275,7 +281,8 @@ static void draw_panel(const canvas *c) {
 static void draw_card(const canvas *c, double height) {
     emit(c,
          "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%d\" height=\"%.0f\" viewBox=\"0 0 %d "
-         "%.0f\" role=\"img\" font-family=\"Helvetica, Arial, sans-serif\" font-size=\"13\">\n<title>",
+         "%.0f\" role=\"img\" font-family=\"Helvetica, Arial, sans-serif\" "
+         "font-size=\"13\">\n<title>",
          WIDTH, height, WIDTH, height);
     emit_text(c, c->plot->title, TITLE_LENGTH);
     emit(c,
