@@ -7,7 +7,8 @@
 #define LEAKYBUCKET_PLOT_H
 
 #include <leakybucket/curve.h>
-#include <leakybucket/units.h>
+#include <leakybucket/explain.h>
+#include <leakybucket/scenario.h>
 
 LB_BEGIN_DECLS
 
@@ -28,6 +29,13 @@ typedef enum lb_scale {
  * @own free with lb_plot_free(). @errors INVALID, NO_MEMORY. @threads any. @cost constant. */
 LB_API lb_status lb_plot_new(lb_plot **out, const char *title, const char *label,
                              lb_dimension dimension, lb_scale scale);
+
+/** A typical overflow of one way, against time: what the fullest queues hold, and what the sources
+ * that surge most send. `model` is the one explained. `scenario` gives names, and may be NULL.
+ * @own free with lb_plot_free(). @errors INVALID, NO_MEMORY. @threads shared.
+ * @cost O(points (queues + flows)). */
+LB_API lb_status lb_plot_new_overflow(lb_plot **out, const lb_explanation *explanation, size_t way,
+                                      const lb_model *model, const lb_scenario *scenario);
 
 /** Frees a plot, or does nothing with NULL.
  * @own ends the handle. @errors none. @threads exclusive. @cost O(series). */

@@ -19,7 +19,8 @@ typedef struct {
 
 extern const command loss_command, tail_command, mean_command, wait_command, episodes_command,
     quantile_command, distribution_command, twist_command, size_command, curve_command,
-    witness_command, rank_command, trace_command, fit_command, police_command, station_command;
+    witness_command, rank_command, trace_command, fit_command, police_command, station_command,
+    explain_command;
 
 void print_overview(const command *const *commands, size_t count);
 void print_help(const command *which);

@@ -16,7 +16,7 @@ void print_overview(const command *const *commands, size_t count) {
          "--port and --buffer, or --cir and --cbs. The file - is standard input.\n"
          "'leakybucket COMMAND --help' describes a command; --version gives the release.\n"
          "Exit status: 0 is an answer, 1 is no answer, 2 is bad usage or input.\n\n"
-         "Examples:\n  leakybucket loss examples/scenarios/switch-port.json\n"
+         "Examples:\n  leakybucket loss examples/scenarios/packet-port.json\n"
          "  leakybucket size capture.pcap --port 1Gbps --loss 0");
 }
 

@@ -14,10 +14,10 @@
 enum { EXIT_ANSWER = 0, EXIT_NO_ANSWER = 1, EXIT_BAD_INPUT = 2 };
 
 static const command *const commands[] = {
-    &loss_command,     &tail_command,     &mean_command,         &wait_command,
-    &episodes_command, &quantile_command, &distribution_command, &twist_command,
-    &rank_command,     &size_command,     &curve_command,        &witness_command,
-    &trace_command,    &fit_command,      &police_command,       &station_command};
+    &loss_command,     &explain_command,  &tail_command,         &mean_command,  &wait_command,
+    &episodes_command, &quantile_command, &distribution_command, &twist_command, &rank_command,
+    &size_command,     &curve_command,    &witness_command,      &trace_command, &fit_command,
+    &police_command,   &station_command};
 
 static lb_status find_command(const char *word, const command **out) {
     const char *names[LENGTH(commands) + 2] = {[LENGTH(commands)] = "--help", "--version"};

@@ -181,7 +181,7 @@ const command loss_command = {
     "the share of the traffic that is lost",
     "Finds packets, or cells, lost over those offered, in the long run. In real units\n"
     "it also gives the time between episodes of loss, where that is quick to find.\n",
-    "examples/scenarios/switch-port.json --method twist --rel-error 0.005",
+    "examples/scenarios/packet-port.json --rel-error 0.05",
     QUESTION_OPTIONS | CAPTURE_OPTIONS,
     .on_scenario = loss};
 

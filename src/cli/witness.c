@@ -4,6 +4,7 @@
 #include "report.h"
 
 #include <inttypes.h>
+#include <leakybucket/packet_file.h>
 #include <leakybucket/witness_file.h>
 #include <math.h>
 #include <string.h>
@@ -59,21 +60,61 @@ static void report(const subject *about, const destination *to, const lb_arrival
     }
 }
 
+static void report_packets(const subject *about, const destination *to, const lb_packets *packets) {
+    size_t count = lb_packets_count(packets);
+    int64_t last_ps = 0;
+    lb_packets_get(packets, count - 1, &last_ps, NULL, NULL, NULL, NULL);
+    if (about->args->given[OPT_JSON]) {
+        json out = json_start();
+        json_text(&out, "file", to->path);
+        json_text(&out, "format", formats[to->format]);
+        json_integer(&out, "packets", (int64_t)count);
+        json_real(&out, "seconds", 1e-12 * (double)last_ps);
+        json_buffer(&out, about);
+        json_finish(&out);
+    } else if (!is_standard_output(to->path)) {
+        print_line("witness", "%zu packets in %s; the last is lost", count,
+                   show_seconds(1e-12 * (double)last_ps).text);
+        print_buffer(about);
+        print_line("written to", "%s, as %s", to->path, formats[to->format]);
+    }
+}
+
+static lb_status write_packets(const subject *about, const destination *to, const lb_sim *sim) {
+    lb_packets *packets;
+    TRY(forbid(about->args, RANGE(OPT_CELL, OPT_SLOT),
+               "is for slots; packets keep their own sizes and times"));
+    TRY(lb_sim_packet_witness(sim, about->model, &packets));
+    clear_progress();
+    lb_status status =
+        output_status((to->format == PCAP ? lb_packets_write_pcap
+                                          : lb_packets_write_csv)(packets, output_path(to->path)));
+    if (!status)
+        report_packets(about, to, packets);
+    lb_packets_free(packets);
+    return status;
+}
+
+static lb_status write_cells(const subject *about, const destination *to, const lb_sim *sim) {
+    lb_arrivals *arrivals;
+    TRY(lb_sim_witness(sim, about->model, &arrivals));
+    clear_progress();
+    lb_status status =
+        output_status((to->format == PCAP ? lb_arrivals_write_pcap : lb_arrivals_write_csv)(
+            arrivals, output_path(to->path), to->slot_seconds, to->cell_bytes));
+    if (!status)
+        report(about, to, arrivals);
+    lb_arrivals_free(arrivals);
+    return status;
+}
+
 static lb_status witness(const subject *about) {
     destination to;
     lb_sim *sim = NULL;
-    lb_arrivals *arrivals = NULL;
     TRY(get_destination(about->args, &to));
     lb_status status = new_sim(about->args, &sim);
     if (!status)
-        status = lb_sim_witness(sim, about->model, &arrivals);
-    clear_progress();
-    if (!status)
-        status = output_status((to.format == PCAP ? lb_arrivals_write_pcap : lb_arrivals_write_csv)(
-            arrivals, output_path(to.path), to.slot_seconds, to.cell_bytes));
-    if (!status)
-        report(about, &to, arrivals);
-    lb_arrivals_free(arrivals);
+        status = (has_packets(about) ? write_packets : write_cells)(about, &to, sim);
     lb_sim_free(sim);
     return status;
 }
@@ -81,11 +122,11 @@ static lb_status witness(const subject *about) {
 const command witness_command = {
     "witness",
     "SCENARIO --out FILE",
-    "arrivals that lose a cell, for a traffic generator",
+    "traffic that ends in a loss, for a traffic generator",
     "Writes a short, likely sequence of arrivals that takes the empty queue to a\n"
-    "loss. Each cell is a packet at the start of its slot. Without a link, a slot is\n"
-    "1 us and a cell is 64 B.\n",
-    "examples/scenarios/switch-port.json --out overflow.pcap",
-    ONLY(OPT_CLASS) | ONLY(OPT_SEED) | ONLY(OPT_MAX_SECONDS) | RANGE(OPT_CELL, OPT_SLOT) |
+    "loss. Packets keep their sizes and times. In slots, each cell is a packet at the\n"
+    "start of its slot; without a link, a slot is 1 us and a cell is 64 B.\n",
+    "examples/scenarios/packet-port.json --out overflow.pcap",
+    BUFFER_OPTIONS | ONLY(OPT_SEED) | ONLY(OPT_MAX_SECONDS) | RANGE(OPT_CELL, OPT_SLOT) |
         RANGE(OPT_OUT, OPT_FORMAT),
     .on_scenario = witness};
