@@ -101,7 +101,7 @@ static void print_flows(const account *a) {
     char rest[48];
     snprintf(rest, sizeof rest, "the other %zu", count - named);
     if (named < count)
-        print_flow(a->about, "", rest, fmax(rate, 0), fmax(mean, 0));
+        print_flow(a->about, "", rest, fmax(sent, 0), fmax(mean, 0));
 }
 
 static void print_queues(const account *a) {

@@ -45,8 +45,9 @@ static lbi_side judge(const lbi_bracket *b, const lb_result *result) {
     double log_target = b->domain.log_target;
     bool meets = result->log_value <= log_target + ROUNDING;
     if (lbi_is_simulated(result))
-        meets = b->deciding ? lbi_is_sound(result) && result->log_high <= log_target
-                            : meets || result->kind == LB_KIND_BOUND;
+        meets = b->deciding || b->domain.target == 0
+                    ? lbi_is_sound(result) && result->log_high <= log_target
+                    : meets || result->kind == LB_KIND_BOUND;
     return meets ? LBI_ABOVE : LBI_BELOW;
 }
 
@@ -119,7 +120,8 @@ static lbi_effort next_effort(lbi_bracket *b, double share) {
 }
 
 static bool is_inconclusive(const lbi_bracket *b, const lb_result *result, int64_t blocks) {
-    if (result->stop != LB_STOP_BUDGET || result->details[LB_DETAIL_BLOCKS] < (double)blocks)
+    if (b->domain.target == 0 || result->stop != LB_STOP_BUDGET ||
+        result->details[LB_DETAIL_BLOCKS] < (double)blocks)
         return false;
     double gap = result->log_value - b->domain.log_target;
     if (result->kind == LB_KIND_BOUND)

@@ -47,6 +47,8 @@ static bool is_near(const lbi_secant *secant, double gap) {
 }
 
 static bool is_time_to_decide(const lbi_bracket *b, const lbi_secant *secant) {
+    if (b->domain.target == 0) /* No run can show that. */
+        return false;
     if (!lbi_probe_is_simulated(b->below) && !lbi_probe_is_simulated(b->above))
         return false;
     if (is_closed(b, 1))
