@@ -5,6 +5,7 @@ project(leakybucket VERSION 1.0.0 LANGUAGES C
 option(LB_WITH_IO "Build the file library and the command" ON)
 option(LB_WITH_BLAS "Use the BLAS that LB_BLAS_LIBRARY names, if any" ON)
 option(LB_BUILD_TESTS "Build the tests and the examples" OFF)
+option(LB_REQUIRE_EXAMPLES "Fail, not skip, the examples whose packages are missing" OFF)
 option(LB_BUILD_BENCH "Build the benchmarks" OFF)
 option(LB_BUILD_FUZZ "Build the libFuzzer targets (needs clang)" OFF)
 option(LB_INSTALL "Generate the install rules" ${PROJECT_IS_TOP_LEVEL})

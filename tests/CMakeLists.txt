@@ -35,12 +35,23 @@ endfunction()
 
 target_compile_definitions(lb-test-support PUBLIC LB_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 foreach(folder core numeric meter source queue twist exact exact/continuous approx sim sim/fabric
-               sim/device sim/fluid sim/replay plan trace)
+               sim/device sim/packet_device sim/fluid sim/replay plan trace)
   lb_add_test_folder(${folder})
 endforeach()
 if(TARGET leakybucket-io)
   lb_add_test_folder(io leakybucket-io-static ${LB_IO_DEPS_LINK_LIBRARIES} ZLIB::ZLIB)
 endif()
+
+# Stands in for an example that cannot be built.
+function(lb_skip_example name package)
+  message(STATUS "${name} is skipped: install ${package}")
+  add_test(NAME ${name} COMMAND ${CMAKE_COMMAND} -E echo "skipped: install ${package}")
+  if(LB_REQUIRE_EXAMPLES)
+    set_tests_properties(${name} PROPERTIES FAIL_REGULAR_EXPRESSION skipped)
+  else()
+    set_tests_properties(${name} PROPERTIES SKIP_REGULAR_EXPRESSION skipped)
+  endif()
+endfunction()
 
 # Tests that need more than a program bring their own rules.
 file(GLOB rules CONFIGURE_DEPENDS */rules.cmake ${PROJECT_SOURCE_DIR}/examples/*/rules.cmake)

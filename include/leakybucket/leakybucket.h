@@ -15,6 +15,8 @@
 #include <leakybucket/meter.h>
 #include <leakybucket/model.h>
 #include <leakybucket/packet.h>
+#include <leakybucket/packet_conformance.h>
+#include <leakybucket/packet_device.h>
 #include <leakybucket/packet_sequence.h>
 #include <leakybucket/periodic.h>
 #include <leakybucket/queue.h>
