@@ -28,6 +28,9 @@ static inline int64_t lbi_cycle_cells(const lbi_cycle *cycle, int64_t slot) {
     return lbi_cycle_before(cycle, slot + 1) - lbi_cycle_before(cycle, slot);
 }
 
+/* log E[e^(tilt cells)] over so many slots of a periodic source, for a tilt above 0. */
+double lbi_periodic_log_mgf(const lbi_cycle *cycle, double tilt, int64_t slots);
+
 /* The same periodic source with a phase for each slot, however long its period. */
 lb_status lbi_periodic_with_phases(const lb_source *periodic, lb_source **out);
 

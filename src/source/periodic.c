@@ -22,6 +22,23 @@ static lb_status kernel(const lb_source *source, double tilt, double cut, lbi_ar
     return LB_OK;
 }
 
+/* Over the offsets, the overlap of the window with the burst is a trapezium: each value between its
+ * least and its most comes twice. */
+double lbi_periodic_log_mgf(const lbi_cycle *cycle, double tilt, int64_t slots) {
+    int64_t turns = slots / cycle->period;
+    double period = (double)cycle->period, on = (double)cycle->on,
+           rest = (double)(slots % cycle->period);
+    double most = lbi_min(on, rest), slope = most - lbi_max(0, on + rest - period),
+           step = tilt * (double)cycle->most;
+    double log_most = step * (most + (double)turns * on), top = fabs(on - rest) + 1;
+    if (slope == 0 || step == 0)
+        return log_most;
+    double sides = 2 * lbi_exp(-step) * lbi_expm1(-step * (slope - 1)) / lbi_expm1(-step);
+    return log_most +
+           lbi_log((top + sides + (period - top - 2 * (slope - 1)) * lbi_exp(-step * slope)) /
+                   period);
+}
+
 static lb_status fill(lb_source *source, const void *arguments) {
     const lbi_cycle *cycle = arguments;
     LBI_TRY(lbi_cycle_install(source, *cycle));

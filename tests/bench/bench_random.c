@@ -4,7 +4,7 @@
  * Usage: bench_random [tame|wild|rhythm|modern|fluid [MODELS [FIRST SEED]]]
  * Wild sources switch on time scales up to 1e6 slots. Rhythm favours spaced and constant streams.
  * Modern has bursts and buffers of up to 1e6 cells, crowds of slow sources, fast senders and slow
- * ports. Every warned or wrong answer is listed, with its model. */
+ * ports. Every warned or far answer is listed, with its model. */
 #include "bench.h"
 #include "gate.h"
 #include "support/models.h"

@@ -29,7 +29,7 @@ static inline const char *gate_count(gate *g, const lb_result *got, double log10
     g->covered += errors < 1.96;
     g->far += errors > 3.29;
     g->wrong += !(errors < GATE_WRONG);
-    return errors < GATE_WRONG ? NULL : "WRONG";
+    return errors <= 3.29 ? NULL : errors < GATE_WRONG ? "far" : "WRONG";
 }
 
 /* Returns the exit status. Coverage and warnings get three standard deviations for chance. */

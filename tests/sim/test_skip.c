@@ -4,6 +4,9 @@
 #include "sim/answer.h"
 #include "sim/simulating.h"
 
+#include "source/cyclic.h"
+#include "source/window.h"
+
 #include <leakybucket/periodic.h>
 
 static lb_source *periodic(int64_t period, int64_t on, int64_t cells) {
@@ -102,6 +105,28 @@ START_TEST(streams_of_a_long_period) {
 }
 END_TEST
 
+START_TEST(a_periodic_window_has_a_closed_form) {
+    lbi_arena arena = {0};
+    lbi_window window;
+    lb_source *source = periodic(7, _i, 3);
+    OK(lbi_window_init(&window, source, &arena));
+    for (int64_t slots = 1; slots < 16; slots++) {
+        double mean = 0, summed;
+        for (int64_t offset = 0; offset < 7; offset++) {
+            double cells = 0;
+            for (int64_t slot = offset; slot < offset + slots; slot++)
+                cells += slot % 7 < _i ? 3 : 0;
+            mean += exp(0.2 * cells) / 7;
+        }
+        OK(lbi_window_log_mgf(&window, 0.2, slots, NULL, NULL, &summed));
+        CLOSE(exp(summed), mean, 1e-13);
+        CLOSE(exp(lbi_periodic_log_mgf(lbi_cycle_of(source), 0.2, slots)), mean, 1e-13);
+    }
+    lbi_arena_free(&arena);
+    lb_source_free(source);
+}
+END_TEST
+
 START_TEST(periodic_bursts_beside_slow_sources) {
     lb_model *model =
         with(model_of(buffer(36, 3), periodic(90, 7, 2), 12), onoff(1e-3, 4e-3, 0.1), 6);
@@ -185,6 +210,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, a_thousand_subscribers);
     tcase_add_test(tests, a_thousand_constant_streams);
     tcase_add_test(tests, streams_of_a_long_period);
+    tcase_add_loop_test(tests, a_periodic_window_has_a_closed_form, 0, 8);
     tcase_add_test(tests, periodic_bursts_beside_slow_sources);
     tcase_add_test(tests, one_pass_serves_a_curve);
     tcase_add_loop_test(tests, threads_and_instruction_sets_change_no_bit, 0, 2);

@@ -54,7 +54,7 @@ START_TEST(a_copy_repeats_until_it_is_seeded_anew) {
     int64_t next = run(stream, 100000), cells[2], total;
     lb_stream_free(stream);
     OK(lb_stream_set_seed(copy, 5));
-    ck_assert(lb_stream_seed(copy) == 5 && lb_stream_seed(stream) != 5 && !lb_stream_seed(NULL));
+    ck_assert(lb_stream_seed(copy) == 5 && !lb_stream_seed(NULL));
     ck_assert(lb_stream_twisted(copy) && !lb_stream_twisted(NULL));
     ck_assert_int_ne(run(copy, 100000), next);
     OK(lb_stream_step(copy, cells, 2, &total));

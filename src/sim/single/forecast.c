@@ -1,6 +1,7 @@
 #include "sim/single/forecast.h"
 
 #include "numeric/solve.h"
+#include "source/cyclic.h"
 
 #include <string.h>
 
@@ -44,6 +45,10 @@ static double log_mean(const lb_source *source, const double *a, const double *b
 static lb_status group_log_mgf(struct lbi_forecast_group *g, double tilt, int64_t slots,
                                const double *first, const double *last, double *out) {
     const lb_source *source = g->window.source;
+    if (lbi_cycle_of(source) && !first && !last && tilt > 0) {
+        *out = lbi_periodic_log_mgf(lbi_cycle_of(source), tilt, slots);
+        return LB_OK;
+    }
     if (lbi_window_cost(source, (double)slots) <= DEAREST_WINDOW)
         return lbi_window_log_mgf(&g->window, tilt, slots, first, last, out);
     LBI_TRY(lbi_source_perron(source, tilt, LBI_FORWARD, out, g->right));

@@ -270,25 +270,41 @@ void lbi_skip_begin(lbi_skipper *k, const lbi_skip_law *law, lbi_block *block, l
     memset(s, 0, k->words * sizeof *s->copies);
     for (size_t g = 0; g < law->group_count; g++)
         draw_phases(k, &law->groups[g], &block->rng);
-    if (law->periodic_count)
-        lbi_schedule_draw(&k->schedule, law, &block->rng);
+    lbi_schedule_begin(&k->schedule, law, &block->rng);
     s->drift = (double)p->increment * k->schedule.mean - (double)p->drain;
     s->rise = (double)p->increment * k->schedule.most - (double)p->drain;
     for (size_t at = 0; at < law->phase_count; at++)
         add_copies(k, s, at, k->counts[at]);
     run(k, s, (bounds){-4 * LBI_FAR, 4 * LBI_FAR, 1, INFINITY}, block);
     settle(k, s, &block->rng);
-    k->until_poll -= (int64_t)(k->words + (size_t)law->periodic_count * LBI_SKIP_CLOCKS);
+    k->until_poll -= (int64_t)(k->words + law->periodic_count * LBI_OPENING_SLOTS);
     block->slots++;
+}
+
+static bool has_fallen(const lbi_skip_state *s, int64_t floor) {
+    return s->slots == s->settled && s->height <= floor;
+}
+
+/* Takes a walk through the slots for which its schedule holds, and completes that if it lasts. */
+static bool survives_opening(lbi_skipper *k, lbi_skip_state *s, bounds b, lbi_block *block) {
+    b.last = b.last < LBI_OPENING_SLOTS ? b.last : LBI_OPENING_SLOTS;
+    run(k, s, b, block);
+    if (has_fallen(s, b.floor) || k->abandoned)
+        return false;
+    double most = k->schedule.most;
+    lbi_schedule_complete(&k->schedule, &block->rng);
+    s->rise += (double)k->law->passage->increment * (k->schedule.most - most);
+    k->until_poll -= (int64_t)k->law->periodic->group->source->phases;
+    return true;
 }
 
 bool lbi_skip_to(lbi_skipper *k, int64_t barrier, double checkpoint, lbi_block *block,
                  lbi_skip_state *s) {
-    int64_t start = s->slots, last = k->law->horizon.slots, floor = k->law->passage->floor;
-    if (s->slots == s->settled && s->height <= floor)
-        return false;
-    bool arrived =
-        run(k, s, (bounds){floor, barrier, last < LAST_SLOT ? last : LAST_SLOT, checkpoint}, block);
+    int64_t start = s->slots, last = k->law->horizon.slots;
+    bounds b = {k->law->passage->floor, barrier, last < LAST_SLOT ? last : LAST_SLOT, checkpoint};
+    bool arrived = !has_fallen(s, b.floor) &&
+                   (k->schedule.is_complete || survives_opening(k, s, b, block)) &&
+                   run(k, s, b, block);
     block->slots += (double)(s->slots - start);
     return arrived;
 }

@@ -285,12 +285,23 @@ static lb_status add_periodic(lbi_skip_law *law, const lbi_group *group, lbi_are
         lbi_window_log_mgf(&window, law->horizon.tilt, law->horizon.slots, NULL, NULL, &log_mgf));
     law->log_mgf += (double)group->count * log_mgf;
     LBI_ALLOC(arena, g->start, period);
-    LBI_ALLOC(arena, g->offsets, (size_t)1 << lbi_alias_bits(period));
     LBI_ALLOC(scratch, outcomes, 2 * period);
-    for (size_t offset = 0; offset < period; offset++)
-        outcomes[offset] =
-            (lbi_outcome){g->start[offset] = window.vector[offset], (uint16_t)offset};
-    lbi_alias_build(outcomes, period, lbi_alias_bits(period), g->offsets);
+    memcpy(g->start, window.vector, period * sizeof *g->start);
+    size_t on = (size_t)lbi_cycle_of(group->source)->on;
+    double masses[2] = {0};
+    for (size_t late = 0; late < 2; late++) {
+        size_t count = 0;
+        for (size_t offset = 0; offset < period; offset++)
+            if (late == (offset >= on && offset + LBI_OPENING_SLOTS <= period) &&
+                g->start[offset] > 0) {
+                outcomes[count++] = (lbi_outcome){g->start[offset], (uint16_t)offset};
+                masses[late] += g->start[offset];
+            }
+        LBI_ALLOC(arena, g->offsets[late], (size_t)1 << lbi_alias_bits(period));
+        if (count)
+            lbi_alias_build(outcomes, count, lbi_alias_bits(period), g->offsets[late]);
+    }
+    g->early = masses[0] / (masses[0] + masses[1]);
     return LB_OK;
 }
 

@@ -12,6 +12,8 @@
 
 #define LBI_SKIP_PHASES 8 /* The most that a source may have under a horizon. */
 
+#define LBI_OPENING_SLOTS 64 /* Most walks that fall do so within these. */
+
 /* One phase of one group. Its moments are of the height that a loop adds. */
 typedef struct {
     int64_t rate; /* Of candidates, for each copy. Whole numbers, so that their sums never drift. */
@@ -25,9 +27,12 @@ typedef struct {
 typedef struct {
     const lbi_group *group;
     size_t first;
-    double *start;     /* By phase. A periodic source's phase is its offset. */
-    lbi_iid_sum away;  /* With two phases, whether a copy starts in the second. */
-    uint64_t *offsets; /* Of a periodic source: `start` as an alias table. */
+    double *start;    /* By phase. A periodic source's phase is its offset. */
+    lbi_iid_sum away; /* With two phases, whether a copy starts in the second. */
+    /* Of a periodic source: `start` as alias tables, of the offsets that emit in the first
+     * LBI_OPENING_SLOTS and of the rest; and the probability of the former. */
+    uint64_t *offsets[2];
+    double early;
     /* Under a horizon: D(tilt)^(v 16^j) by j and v, each followed by the log of its scale. */
     double *powers;
 } lbi_skip_group;
