@@ -1,0 +1,6 @@
+file(GLOB heap CONFIGURE_DEPENDS ${CMAKE_CURRENT_LIST_DIR}/*.c)
+foreach(program bench_switch_speed bench_switch_accuracy)
+  if(TARGET ${program})
+    target_sources(${program} PRIVATE ${heap} ${PROJECT_SOURCE_DIR}/tests/support/switches.c)
+  endif()
+endforeach()
