@@ -32,14 +32,15 @@ static void json_link(json *out, const lb_fit *fit) {
 
 static lb_status print_json(const lb_fit *fit, const lb_fitter *fitter, bool of_packets) {
     json out = json_start();
-    json_object(&out, "source");
-    TRY(of_packets ? json_packet_fit(&out, fit)
-                   : json_source(&out, lb_fit_source(fit), lb_fit_copies(fit)));
-    json_close(&out);
-    if (of_packets)
+    if (of_packets) {
+        TRY(json_packet_fit(&out, "source", fit));
         json_comparisons(&out, fit, fitter);
-    else
+    } else {
+        json_object(&out, "source");
+        TRY(json_source(&out, lb_fit_source(fit), lb_fit_copies(fit)));
+        json_close(&out);
         json_link(&out, fit);
+    }
     json_real(&out, "slot", lb_fit_slot_ns(fit) ? (double)lb_fit_slot_ns(fit) / 1e9 : NAN);
     json_integer(&out, "cell", lb_fit_cell_bytes(fit));
     json_real(&out, "trace_rate", lb_fit_trace_rate(fit));

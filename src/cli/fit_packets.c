@@ -1,72 +1,23 @@
 #include "fit_packets.h"
 
 #include <inttypes.h>
-#include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
-static void json_quantity(json *out, const char *key, double value, const char *unit) {
-    char text[64];
-    snprintf(text, sizeof text, "%.12g %s", value, unit);
-    json_text(out, key, text);
-}
-
-static lb_status json_sizes(json *out, const lb_source *source) {
-    size_t count = lb_source_param_length(source, LB_PARAM_SIZES);
-    double *sizes = calloc(2 * count, sizeof *sizes), *weights = sizes + (sizes ? count : 0);
-    if (!sizes)
+lb_status json_packet_fit(json *out, const char *key, const lb_fit *fit) {
+    char start[32] = "";
+    size_t length, used = key ? (size_t)snprintf(start, sizeof start, "\"%s\": ", key) : 0;
+    TRY(lb_source_write_json(lb_fit_source(fit), lb_fit_copies(fit), NULL, 0, &length));
+    char *text = malloc(used + length + 1);
+    if (!text)
         return NO_MEMORY();
-    lb_source_param(source, LB_PARAM_SIZES, sizes, count);
-    lb_source_param(source, LB_PARAM_WEIGHTS, weights, count);
-    json_array(out, "size");
-    json_flat(out);
-    for (size_t i = 0; i < count; i++) {
-        json_object(out, NULL);
-        json_quantity(out, "size", sizes[i], "B");
-        json_real(out, "weight", weights[i]);
-        json_close(out);
-    }
-    json_close(out);
-    free(sizes);
-    return LB_OK;
-}
-
-static void json_phases(json *out, const lb_source *source) {
-    double values[LB_FIT_MAX_PHASES * LB_FIT_MAX_PHASES];
-    size_t phases = lb_source_param_length(source, LB_PARAM_RATES);
-    lb_source_param(source, LB_PARAM_RATES, values, phases);
-    json_array(out, "rates");
-    json_flat(out);
-    for (size_t i = 0; i < phases; i++)
-        json_quantity(out, NULL, round(values[i]), "bit/s");
-    json_close(out);
-    lb_source_param(source, LB_PARAM_GENERATOR, values, phases * phases);
-    json_array(out, "generator");
-    for (size_t from = 0; from < phases; from++) {
-        json_array(out, NULL);
-        json_flat(out);
-        for (size_t to = 0; to < phases; to++)
-            json_real(out, NULL, values[from * phases + to]);
-        json_close(out);
-    }
-    json_close(out);
-}
-
-lb_status json_packet_fit(json *out, const lb_fit *fit) {
-    static const lb_param scalars[] = {LB_PARAM_PEAK, LB_PARAM_MEAN, LB_PARAM_BURST};
-    const lb_source *source = lb_fit_source(fit);
-    json_text(out, "type", lb_source_type_name(lb_source_get_type(source)));
-    json_integer(out, "count", lb_fit_copies(fit));
-    if (lb_source_get_type(source) == LB_SOURCE_PACKET_MMPP)
-        json_phases(out, source);
-    for (size_t i = 0; i < LENGTH(scalars); i++) {
-        double value;
-        if (lb_source_param_length(source, scalars[i]) &&
-            !lb_source_param(source, scalars[i], &value, 1))
-            json_quantity(out, lb_param_name(scalars[i]),
-                          scalars[i] == LB_PARAM_BURST ? ceil(value) : value,
-                          scalars[i] == LB_PARAM_BURST ? "B" : "bit/s");
-    }
-    return json_sizes(out, source);
+    memcpy(text, start, used + 1);
+    lb_status status = lb_source_write_json(lb_fit_source(fit), lb_fit_copies(fit), text + used,
+                                            length + 1, &length);
+    if (!status)
+        json_verbatim(out, text);
+    free(text);
+    return status;
 }
 
 void json_comparisons(json *out, const lb_fit *fit, const lb_fitter *fitter) {
@@ -111,8 +62,7 @@ lb_status print_packet_fit(const lb_fit *fit, const lb_fitter *fitter) {
            lb_fitter_overhead(fitter));
     json out = json_start();
     json_array(&out, "sources");
-    json_object(&out, NULL);
-    TRY(json_packet_fit(&out, fit));
+    TRY(json_packet_fit(&out, NULL, fit));
     while (out.depth)
         json_close(&out);
     return LB_OK;

@@ -6,8 +6,8 @@
 
 #include <leakybucket/fit.h>
 
-/* The members of its source, as a scenario takes them. */
-lb_status json_packet_fit(json *out, const lb_fit *fit);
+/* Its source, as a scenario takes it. */
+lb_status json_packet_fit(json *out, const char *key, const lb_fit *fit);
 
 /* The port, and the losses at its buffers. */
 void json_comparisons(json *out, const lb_fit *fit, const lb_fitter *fitter);

@@ -208,6 +208,7 @@ lb_status lb_model_set_route(lb_model *model, size_t source, const char *const *
 }
 
 lb_status lb_model_set_hot_spot(lb_model *model, const char *node, size_t traffic_class) {
+    LBI_HOLD_FENV();
     LBI_REQUIRE(model);
     size_t index = 0, count;
     if (model->queue->ops->find_ports)

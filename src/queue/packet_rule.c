@@ -57,6 +57,7 @@ lb_status lbi_check_packet_sources(const lb_model *model) {
 }
 
 lb_status lb_model_set_port(lb_model *model, size_t source, const char *port) {
+    LBI_HOLD_FENV();
     LBI_TRY(lbi_check_source_index(model, source));
     LBI_REQUIRE(port);
     const lb_queue *queue = model->queue;

@@ -81,6 +81,7 @@ size_t lb_source_param_length(const lb_source *source, lb_param param) {
 }
 
 lb_status lb_source_param(const lb_source *source, lb_param param, double *values, size_t length) {
+    LBI_HOLD_FENV();
     LBI_REQUIRE(source);
     LBI_REQUIRE(values);
     size_t needed = lb_source_param_length(source, param);

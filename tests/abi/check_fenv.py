@@ -24,8 +24,11 @@ FOREIGN_ARITHMETIC = re.compile(
     r"|gsl_\w+|cblas_\w+|json_(load|dump|real)\w*)[fl]?"
 )
 
+Function = tuple[str, str]  # Its file and its name.
+Calls = dict[Function, set[str]]
 
-def read_functions(source, build, objdump):
+
+def read_functions(source: pathlib.Path, build: pathlib.Path, objdump: str) -> tuple[Calls, set[Function]]:
     """Gives each function's callees by (file, name), and the functions that compute themselves."""
     paths = [
         path
@@ -61,7 +64,7 @@ def read_functions(source, build, objdump):
     return calls, computing
 
 
-def unheld(calls, computing):
+def unheld(calls: Calls, computing: set[Function]) -> set[Function]:
     """The functions from which arithmetic is reached with nothing held."""
     shared = {name: (file, name) for file, name in calls if re.match("lbi?_", name)}
     free = {function: callees for function, callees in calls.items() if HOLD not in callees}
@@ -77,7 +80,7 @@ def unheld(calls, computing):
         found |= more
 
 
-def main():
+def main() -> bool:
     calls, computing = read_functions(pathlib.Path(sys.argv[1]), pathlib.Path(sys.argv[2]), sys.argv[3])
     holders = sum(HOLD in callees for callees in calls.values())
     faults = sorted(f for f in unheld(calls, computing) if re.fullmatch(r"lb_\w+(?<!_free)", f[1]))

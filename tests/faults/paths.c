@@ -71,6 +71,8 @@ const path paths[] = {
     {"simulated sizing", run_size, LB_METHOD_TWIST, POISSON, BUFFER},
     {"exact curve", run_curve, LB_METHOD_EXACT, BURSTY, BUFFER},
     {"simulated curve", run_curve, LB_METHOD_TWIST, POISSON, BUFFER},
+    {"series", run_series, LB_METHOD_AUTO, POISSON, BUFFER},
+    {"packet fits", run_packet_fits, LB_METHOD_AUTO, POISSON, BUFFER},
     {"table and fit", run_table_and_fit, LB_METHOD_AUTO, POISSON, BUFFER},
 };
 const int path_count = sizeof paths / sizeof *paths;

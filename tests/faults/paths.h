@@ -35,4 +35,6 @@ lb_status run_read(errand *e), run_loss(errand *e), run_tail(errand *e), run_epi
     run_device(errand *e), run_conformance(errand *e), run_witness(errand *e),
     run_hybrid(errand *e), run_table_and_fit(errand *e), run_generating_functions(errand *e);
 
+lb_status run_series(errand *e), run_packet_fits(errand *e);
+
 #endif

@@ -32,6 +32,7 @@ static lb_status write_file(format f, const lb_packets *packets, const char *pat
 }
 
 lb_status lb_packets_write_csv(const lb_packets *packets, const char *path) {
+    LBI_HOLD_FENV();
     return write_file((format){lbi_packet_table_start, lbi_packet_table_write}, packets, path);
 }
 
@@ -71,6 +72,7 @@ static lb_status read_file(const char *path, lb_packets *packets) {
 }
 
 lb_status lb_packets_read(lb_packets **out, const char *path) {
+    LBI_HOLD_FENV();
     LBI_CLEAR(out);
     LBI_REQUIRE(path);
     lb_packets *packets;
