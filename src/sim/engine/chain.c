@@ -13,7 +13,7 @@ typedef struct {
 static void step(lbi_path *path, size_t law) {
     const lbi_plan *plan = path->plan;
     lbi_path_stride(path, &plan->laws[law], plan->stride);
-    lbi_density_update(plan, path->particle.now - plan->stride, path->statistics,
+    lbi_density_update(plan, path->particle.now - plan->stride, path->zone, path->statistics,
                        &path->particle.density);
     path->work +=
         (double)(4 + plan->law_count) + (double)plan->system->traffic->statistic_count / 8;

@@ -3,9 +3,12 @@
  * steps: first along a common scale, then for each set of flows that are alike. */
 #include "sim/engine/plan.h"
 
+#include <string.h>
+
 #define NEWTON_STEPS 4
-#define PROBE_NATS 0.02 /* Differences are taken where the objective bends by no more than this.   \
-                         */
+#define PROBE_NATS                                                                                 \
+    0.02 /* Differences are taken where the objective bends by no more than this.                  \
+          */
 /* Were a tilt right already, fitting d numbers to n paths would gain a chi-squared with d degrees
  * of freedom over 2 n. A gain is believed beyond (d + this) / n, some 1 in 100. */
 #define NOISE_NATS 2.5
@@ -142,17 +145,17 @@ static bool improve(fit *t, double paths) {
     return true;
 }
 
-static lb_status fit_all(const lbi_job *job, fit *t, double paths, lbi_arena *arena,
-                         bool *has_moved) {
+static lb_status fit_zone(const lbi_job *job, fit *t, double paths, bool *is_done,
+                          bool *has_moved) {
     size_t flows = t->traffic->flow_count;
-    bool *is_done;
-    LBI_ALLOC(arena, t->coefficients, t->traffic->statistic_count);
-    LBI_ALLOC(arena, t->members, flows);
-    LBI_ALLOC(arena, is_done, flows);
-    for (size_t f = 0; f < flows; f++)
+    t->count = 0;
+    t->is_scale = true;
+    for (size_t f = 0; f < flows; f++) {
+        is_done[f] = false;
         if (lbi_is_tilted(t->tilts[f]))
             t->members[t->count++] = f;
-    *has_moved = t->count > 1 && improve(t, paths);
+    }
+    *has_moved |= t->count > 1 && improve(t, paths);
     t->is_scale = false;
     for (size_t first = 0; first < flows && t->status == LB_OK; first++) {
         if (is_done[first])
@@ -167,11 +170,45 @@ static lb_status fit_all(const lbi_job *job, fit *t, double paths, lbi_arena *ar
     return t->status;
 }
 
+/* Zones that still have the same tilts are first fitted together, which takes fewer paths. */
+static lb_status fit_zones(const lbi_job *job, fit t, double paths, lbi_arena *arena,
+                           bool *has_moved) {
+    size_t flows = t.traffic->flow_count, count = t.traffic->statistic_count;
+    const double *statistics = t.statistics;
+    lbi_flow_tilt *tilts = t.tilts;
+    double *pooled;
+    bool *is_done;
+    LBI_ALLOC(arena, t.coefficients, count);
+    LBI_ALLOC(arena, t.members, flows);
+    LBI_ALLOC(arena, is_done, flows);
+    LBI_ALLOC(arena, pooled, count);
+    for (size_t first = 0, end; first < LBI_ZONES; first = end) {
+        t.tilts = tilts + first * flows;
+        t.statistics = pooled;
+        memset(pooled, 0, count * sizeof *pooled);
+        for (end = first;
+             end < LBI_ZONES && lbi_same_tilts(t.traffic, t.tilts, tilts + end * flows); end++)
+            for (size_t k = 0; k < count; k++)
+                pooled[k] += statistics[end * count + k];
+        if (end - first > 1)
+            LBI_TRY(fit_zone(job, &t, paths, is_done, has_moved));
+        for (size_t zone = first + 1; zone < end; zone++)
+            memcpy(tilts + zone * flows, t.tilts, flows * sizeof *tilts);
+    }
+    for (size_t zone = 0; zone < LBI_ZONES; zone++) {
+        t.tilts = tilts + zone * flows;
+        t.statistics = statistics + zone * count;
+        LBI_TRY(fit_zone(job, &t, paths, is_done, has_moved));
+    }
+    return LB_OK;
+}
+
 lb_status lbi_fit_tilts(const lbi_job *job, const lbi_traffic *traffic, const double *statistics,
                         double paths, lbi_flow_tilt *tilts, bool *has_moved) {
-    fit t = {.traffic = traffic, .statistics = statistics, .tilts = tilts, .is_scale = true};
+    fit t = {.traffic = traffic, .statistics = statistics, .tilts = tilts};
     lbi_arena arena = {0};
-    lb_status status = fit_all(job, &t, paths, &arena, has_moved);
+    *has_moved = false;
+    lb_status status = fit_zones(job, t, paths, &arena, has_moved);
     lbi_arena_free(&arena);
     return status;
 }

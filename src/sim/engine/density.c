@@ -22,14 +22,14 @@ static void normalize(const lbi_plan *plan, double total, double log_factor, lbi
         d->parts[k] *= inverse;
 }
 
-void lbi_density_update(const lbi_plan *plan, int64_t from, const double *statistics,
+void lbi_density_update(const lbi_plan *plan, int64_t from, size_t zone, const double *statistics,
                         lbi_density *d) {
     const lbi_mixed_law *laws = plan->laws;
     double logs[LBI_MOST_LAWS], largest = 0;
     double births = d->trunk * (lbi_birth_rate(plan, from) + d->clones);
     double leaving = lbi_leaving_ends(0, d) ? 0 : d->parts[0] * laws[0].leaves;
     for (size_t k = 1; k < plan->law_count; k++) {
-        logs[k] = lbi_law_log_ratio(&laws[k], statistics);
+        logs[k] = lbi_law_log_ratio(&laws[k], zone, statistics);
         largest = lbi_max(largest, logs[k]);
         leaving += d->parts[k] * laws[k].leaves;
     }

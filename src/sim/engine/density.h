@@ -15,8 +15,8 @@ typedef struct {
 /* As if no branch had been born yet. */
 void lbi_density_start(const lbi_plan *plan, lbi_density *density);
 
-/* Takes in a stride that started at `from`, with these statistics. */
-void lbi_density_update(const lbi_plan *plan, int64_t from, const double *statistics,
+/* Takes in a stride that started at `from` in this zone, with these statistics. */
+void lbi_density_update(const lbi_plan *plan, int64_t from, size_t zone, const double *statistics,
                         lbi_density *density);
 
 /* Decides what becomes of the paths with this history, at this height, and allows for it. Above 0,

@@ -40,7 +40,7 @@ static lb_status report_tilts(const lbi_pilot *pilot, lbi_estimator *estimator) 
     for (const lbi_mixed_law *law = likeliest; law < plan->laws + plan->law_count; law++)
         likeliest = law->born > likeliest->born ? law : likeliest;
     for (size_t f = 0; f < traffic->flow_count; f++)
-        tilts[traffic->flows[f].group] = likeliest->tilts[f].axes[0];
+        tilts[traffic->flows[f].group] = likeliest->tilts[traffic->flow_count + f].axes[0];
     estimator->tilts = tilts;
     return LB_OK;
 }
@@ -76,6 +76,7 @@ static lb_status run_pilot(lbi_pilot *pilot) {
     pilot->plan->work_per_tick = lbi_time_trunk(pilot->path);
     LBI_TRY(pilot->path->status);
     lbi_find_warm_up(pilot);
+    pilot->plan->usual_height = lbi_usual_height(pilot->path);
     pilot->why_plain = reason_for_plain(pilot);
     LBI_TRY(pilot->path->status);
     if (pilot->why_plain)
@@ -93,7 +94,6 @@ lb_status lbi_with_pilot(const lbi_job *job, const lbi_system *system, lb_result
     LBI_ALLOC(job->arena, pilot.plan, 1);
     pilot.plan->system = system;
     pilot.plan->event = job->question.measure == LBI_EPISODES;
-    pilot.plan->laws[0].sampler = system->traffic->plain;
     LBI_TRY(lbi_path_open(pilot.plan, job, job->arena, &pilot.path));
     lb_status status = run_pilot(&pilot);
     status = status == LB_OK ? use(&pilot, context) : status;

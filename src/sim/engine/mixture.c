@@ -218,7 +218,7 @@ static lb_status learn_laws(tuner *t) {
         bool has_moved;
         t->leaving[k] =
             record->left / (record->strides * (double)plan->stride) * paths / (paths + PRIOR_PATHS);
-        for (size_t i = 0; i < traffic->statistic_count; i++)
+        for (size_t i = 0; i < LBI_ZONES * traffic->statistic_count; i++)
             record->statistics[i] /= visits;
         if (paths >= PRIOR_PATHS)
             LBI_TRY(lbi_fit_tilts(t->pilot->job, traffic, record->statistics, paths, law->tilts,

@@ -51,6 +51,7 @@ void lbi_path_seed_pilot(lbi_path *path, uint64_t stream) {
 }
 
 void lbi_path_reset_system(lbi_path *path) {
+    path->particle.zone = 0;
     if (path->status == LB_OK)
         path->status =
             path->plan->system->ops->reset(path->instance, path->particle.now, &path->system_rng);
@@ -76,9 +77,11 @@ static lb_status advance(lbi_path *path, const lbi_mixed_law *law, int64_t until
         return LBI_FAIL(LB_ERR_TOO_LARGE,
                         "one run would outlast the simulator's clock, as the traffic is too slow "
                         "for this queue; use faster sources or a smaller queue");
+    const void *sampler = law->zones[path->zone = path->particle.zone].sampler;
+    sampler = sampler ? sampler : traffic->plain;
     while (path->particle.now < until) {
         lbi_batch batch = {.from = path->particle.now, .until = until};
-        LBI_TRY(traffic->ops->draw(path->generator, law->sampler, &path->rng, statistics, &batch));
+        LBI_TRY(traffic->ops->draw(path->generator, sampler, &path->rng, statistics, &batch));
         if (path->tap)
             LBI_TRY(path->tap(path->tap_context, &batch));
         LBI_TRY(system->ops->take(path->instance, &batch, !path->stack_bytes, &path->system_rng));
@@ -102,6 +105,7 @@ static void advance_and_read(lbi_path *path, const lbi_mixed_law *law, int64_t t
     if (path->status == LB_OK)
         path->plan->system->ops->read(path->instance, &path->reading);
     path->work += path->reading.work;
+    path->particle.zone = lbi_zone_of(path->plan, path->reading.height);
 }
 
 void lbi_path_run(lbi_path *path, const lbi_mixed_law *law, int64_t ticks) {

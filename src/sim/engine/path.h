@@ -7,7 +7,7 @@
 /* What a path is, beyond its traffic and system. */
 typedef struct {
     int64_t now;
-    size_t law;
+    size_t law, zone;
     size_t depth;        /* Strides since it left the trunk. */
     double multiplicity; /* It stands for this many copies, which there was no room to make. */
     lbi_density density; /* Last, as only its laws in use are saved. */
@@ -20,7 +20,8 @@ typedef struct {
     void *generator, *instance;
     lbi_particle particle;
 
-    double *statistics;  /* Of the last stride. */
+    double *statistics;  /* Of the last stride, */
+    size_t zone;         /* and the zone where it started. */
     lbi_reading reading; /* Of the last stride or run. */
     double work, spent;  /* In all: steps of some ten nanoseconds; slots, or packets. */
     double next_poll;

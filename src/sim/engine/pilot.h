@@ -39,6 +39,9 @@ lb_status lbi_with_pilot(const lbi_job *job, const lbi_system *system, lb_result
 /* Measures the trunk's work a tick. */
 double lbi_time_trunk(lbi_path *path);
 
+/* The median height; or 0 for a queue that is mostly full, whose way up starts from empty. */
+double lbi_usual_height(lbi_path *path);
+
 /* Lengthens the warm-up until the system forgets its start; warns if it does not. */
 void lbi_find_warm_up(lbi_pilot *pilot);
 

@@ -19,20 +19,27 @@
 
 #define LBI_MOST_LAWS 48
 #define LBI_RUNGS 32
+#define LBI_ZONES 4
 
+/* A law in one zone. Only the coefficients that are not 0 are kept. */
 typedef struct {
-    lbi_flow_tilt *tilts; /* By flow; NULL for law 0, which is plain. */
+    const void *sampler; /* NULL for the plain one. */
+    double *coefficients;
+    uint32_t *statistics;
+    size_t term_count;
+} lbi_zone_law;
+
+/* What drives a path up need not be the same all the way: the last packets into a queue of packets
+ * must come fast, but need not be large. So a law has tilts for each zone of the height, and a
+ * stride takes those of the zone where it starts. */
+typedef struct {
+    lbi_flow_tilt *tilts; /* By zone and then flow; NULL for law 0, which is plain. */
     double divergence;    /* From the plain law, in nats a tick. */
     double least_share;   /* Of the births: what the search thought of it. */
     /* Chances: that a branch starts in it, leaves it after a stride, and enters it on leaving
      * another. A branch that leaves the plain law ends, unless it has been split. */
     double born, leaves, enters;
-
-    /* Set by lbi_law_build(). Only the coefficients that are not 0 are kept. */
-    const void *sampler;
-    double *coefficients;
-    uint32_t *statistics;
-    size_t term_count;
+    lbi_zone_law zones[LBI_ZONES]; /* Set by lbi_law_build(). */
 } lbi_mixed_law;
 
 typedef struct {
@@ -42,6 +49,8 @@ typedef struct {
     lbi_mixed_law laws[LBI_MOST_LAWS];
     size_t law_count; /* 0 if the simulation is plain. */
 
+    double
+        usual_height; /* The zones are even steps from here to 1; the first takes in all below. */
     double work_per_tick;             /* Of the trunk. */
     int64_t warm_up, density_warm_up; /* Ticks, for the system and for R. */
     int64_t stride;                   /* Ticks. */
@@ -60,22 +69,38 @@ typedef struct {
 /* Makes a law from its tilts. NUMERIC or TOO_LARGE if they are too steep. */
 lb_status lbi_law_build(const lbi_traffic *traffic, lbi_arena *arena, lbi_mixed_law *law);
 
-/* The logarithm of a law's likelihood ratio over a stretch with these statistics. */
-static inline double lbi_law_log_ratio(const lbi_mixed_law *law, const double *statistics) {
+/* The logarithm of a law's likelihood ratio over a stretch in one zone with these statistics. */
+static inline double lbi_law_log_ratio(const lbi_mixed_law *mixed, size_t zone,
+                                       const double *statistics) {
+    const lbi_zone_law *law = &mixed->zones[zone];
     double sum = 0;
     for (size_t i = 0; i < law->term_count; i++)
         sum += law->coefficients[i] * statistics[law->statistics[i]];
     return sum;
 }
 
-/* Moves tilts towards those under which paths with these mean statistics are likeliest: the
- * cross-entropy method (Rubinstein, 1997). It makes only the changes that `paths` independent paths
- * can tell from noise. */
+/* Moves tilts towards those under which paths with these mean statistics, by zone, are likeliest:
+ * the cross-entropy method (Rubinstein, 1997). It makes only the changes that `paths` independent
+ * paths can tell from noise. */
 lb_status lbi_fit_tilts(const lbi_job *job, const lbi_traffic *traffic, const double *statistics,
                         double paths, lbi_flow_tilt *tilts, bool *has_moved);
 
 static inline double lbi_clamp(double value, double low, double high) {
     return lbi_max(low, lbi_min(value, high));
+}
+
+static inline size_t lbi_zone_of(const lbi_plan *plan, double height) {
+    double zone = (height - plan->usual_height) / (1 - plan->usual_height) * LBI_ZONES;
+    return (size_t)lbi_clamp(zone, 0, LBI_ZONES - 1);
+}
+
+/* Whether two runs of tilts, one for each flow, are the same. */
+static inline bool lbi_same_tilts(const lbi_traffic *traffic, const lbi_flow_tilt *a,
+                                  const lbi_flow_tilt *b) {
+    size_t f = 0;
+    while (f < traffic->flow_count && lbi_same_tilt(a[f], b[f]))
+        f++;
+    return f == traffic->flow_count;
 }
 
 /* Rounds down to a number of ticks that is at least 1, and leaves room in a chain for thousands. */

@@ -9,7 +9,7 @@
 /* The strides from the trunk to the present path. Each is followed by its statistics. */
 typedef struct {
     double credit; /* The events in it and in all that has followed it so far. */
-    size_t law;
+    size_t law, zone;
 } stride_record;
 
 typedef struct {
@@ -38,9 +38,10 @@ static void record_stride(recorder *r, double credit) {
         r->room = 2 * depth;
     }
     stride_record *stride = stride_at(r, r->depth = depth);
-    *stride = (stride_record){credit, law};
+    *stride = (stride_record){credit, law, path->zone};
     memcpy(stride + 1, path->statistics, r->stride_bytes - sizeof *stride);
-    r->round->laws[law].log_ratio += lbi_law_log_ratio(&path->plan->laws[law], path->statistics);
+    r->round->laws[law].log_ratio +=
+        lbi_law_log_ratio(&path->plan->laws[law], path->zone, path->statistics);
     r->round->laws[law].ticks += (double)path->plan->stride;
 }
 
@@ -73,7 +74,7 @@ static void on_backtrack(void *context, size_t depth) {
         if (credit == 0)
             continue;
         for (size_t k = 0; k < count; k++)
-            law->statistics[k] += credit * ((const double *)(stride + 1))[k];
+            law->statistics[stride->zone * count + k] += credit * ((const double *)(stride + 1))[k];
         law->strides += credit;
         if (!before || before->law != stride->law) {
             r->entered[stride->law] += credit;
@@ -140,7 +141,7 @@ lb_status lbi_run_round(lbi_pilot *pilot, uint64_t stream, lbi_arena *arena, lbi
     for (size_t rung = 0; rung <= LBI_RUNGS; rung++)
         round->tails[rung] = none;
     for (size_t k = 0; k < plan->law_count; k++)
-        LBI_ALLOC(arena, round->laws[k].statistics, count);
+        LBI_ALLOC(arena, round->laws[k].statistics, LBI_ZONES * count);
     recorder r = {round, path, .stride_bytes = sizeof(stride_record) + count * sizeof(double)};
     lbi_path_seed_pilot(path, stream);
     for (int64_t i = 0; path->status == LB_OK && !is_over(pilot, round); i++) {

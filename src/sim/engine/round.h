@@ -18,7 +18,7 @@ static inline double lbi_effective_size(lbi_log_sums sums) {
 typedef struct {
     double born, entered, left, strides;
     double squares;     /* Of each segment's births and entries. */
-    double *statistics; /* Of its strides. */
+    double *statistics; /* Of its strides, by zone. */
     double log_ratio, ticks;
 } lbi_law_record;
 

@@ -3,6 +3,9 @@
  * twice a time within which the second caught up in every trial. */
 #include "sim/engine/pilot.h"
 
+#include <stdlib.h>
+
+#define HEIGHTS 64
 #define TRIALS 20
 #define LOOKS 8         /* At the backlog, in one trial. */
 #define MOST_WORK 4e6   /* Of one warm-up: some 40 ms. */
@@ -113,4 +116,22 @@ void lbi_find_warm_up(lbi_pilot *pilot) {
 void lbi_find_density_warm_up(lbi_pilot *pilot) {
     if (!lengthen(pilot, densities_meet, &pilot->plan->density_warm_up))
         warn(pilot, pilot->plan->density_warm_up);
+}
+
+static int lower_first(const void *a, const void *b) {
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+double lbi_usual_height(lbi_path *path) {
+    const lbi_plan *plan = path->plan;
+    double heights[HEIGHTS];
+    lbi_path_seed_pilot(path, LBI_SURVEY_STREAM);
+    lbi_path_start(path);
+    lbi_path_run(path, plan->laws, plan->warm_up);
+    for (size_t i = 0; i < HEIGHTS; i++) {
+        lbi_path_run(path, plan->laws, 1 + plan->warm_up / 8);
+        heights[i] = path->reading.height;
+    }
+    qsort(heights, HEIGHTS, sizeof *heights, lower_first);
+    return heights[HEIGHTS / 2] < 0.8 ? heights[HEIGHTS / 2] : 0;
 }

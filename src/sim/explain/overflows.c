@@ -13,20 +13,19 @@
 #define MOST_POINTS 256
 #define MOST_NUMBERS 2e7 /* Of history: 160 MB. */
 #define PLAIN_STRIDES 32 /* In the time that it takes to fill, where the plan has no stride. */
-#define HEIGHTS 512      /* Sampled for the usual one. */
 
 /* One stride of the path so far. The traffic's statistics follow it, and then each queue's cells.
  */
 typedef struct {
     size_t start;  /* The last stride that ended at the usual height. */
     bool has_lost; /* Since then. */
+    size_t zone;
     double numbers[];
 } record;
 
 typedef struct {
     lb_explanation *explanation;
     const lbi_plan *plan;
-    double usual_height;
     char *records; /* The trunk's since its last start, and then the branch's. */
     size_t record_bytes, room, trunk;
     double *sums, *row; /* Scratch: the statistics of an overflow, and its means. */
@@ -62,12 +61,17 @@ static void summarize(follower *f, size_t from, size_t to, double *row) {
            f->explanation->queue_count * sizeof *row);
 }
 
-static size_t likeliest_law(const follower *f) {
-    size_t best = f->plan->law_count > 1;
-    for (size_t k = 2; k < f->plan->law_count; k++)
-        if (lbi_law_log_ratio(&f->plan->laws[k], f->sums) >
-            lbi_law_log_ratio(&f->plan->laws[best], f->sums))
-            best = k;
+static size_t likeliest_law(const follower *f, size_t from, size_t to) {
+    size_t best = 0;
+    double highest = -INFINITY;
+    for (size_t k = 1; k < f->plan->law_count; k++) {
+        double ratio = 0;
+        for (size_t i = from + 1; i <= to; i++)
+            ratio += lbi_law_log_ratio(&f->plan->laws[k], record_at(f, i)->zone,
+                                       record_at(f, i)->numbers);
+        best = ratio > highest ? k : best;
+        highest = lbi_max(highest, ratio);
+    }
     return best;
 }
 
@@ -99,7 +103,7 @@ static void note_overflow(follower *f, size_t start, size_t end, double weight) 
     lb_explanation *e = f->explanation;
     double duration = (double)(end - start) * (double)f->plan->stride * unit_of_time(f);
     summarize(f, start, end, f->row);
-    lbi_explained_way *way = &e->ways[likeliest_law(f)];
+    lbi_explained_way *way = &e->ways[likeliest_law(f, start, end)];
     f->segment += weight;
     way->weight += weight;
     /* Rates are weighted by time too, so that a rate times the duration is a mean amount. */
@@ -135,7 +139,7 @@ static void write_record(follower *f, const lbi_path *path, size_t index) {
     const lbi_system *system = f->plan->system;
     size_t count = system->traffic->statistic_count;
     record *r = record_at(f, index);
-    *r = (record){index, false};
+    *r = (record){index, false, path->zone};
     memcpy(r->numbers, path->statistics, count * sizeof *r->numbers);
     system->ops->contents(path->instance, f->cells);
     for (size_t queue = 0; queue < system->queue_count; queue++)
@@ -150,13 +154,13 @@ static void on_stride(void *context, lbi_path *path, double log_weight) {
     write_record(f, path, index);
     record *r = record_at(f, index), before = *record_at(f, index - 1);
     double lost = path->reading.sums[0];
-    bool is_usual = path->reading.height <= f->usual_height;
+    bool is_usual = path->reading.height <= f->plan->usual_height;
     /* An early drop counts for its chance, and the overflow goes on until one is certain. */
     if (lost > 0 && !before.has_lost)
         note_overflow(f, before.start, index,
                       lbi_min(lost, 1) * lbi_exp(log_weight - f->plan->log_scales[0]));
     if (!is_usual)
-        *r = (record){before.start, before.has_lost || lost >= 1};
+        *r = (record){before.start, before.has_lost || lost >= 1, path->zone};
     if (depth)
         return;
     f->trunk = index + 1;
@@ -171,24 +175,6 @@ static void on_stride(void *context, lbi_path *path, double log_weight) {
 static void on_backtrack(void *context, size_t depth) {
     (void)context;
     (void)depth;
-}
-
-static int lower_first(const void *a, const void *b) {
-    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
-}
-
-/* The median height; for a queue that is mostly full, 0, so that it is followed from empty. */
-static double find_usual_height(lbi_path *path) {
-    const lbi_plan *plan = path->plan;
-    double heights[HEIGHTS];
-    lbi_path_start(path);
-    lbi_path_run(path, plan->laws, plan->warm_up);
-    for (size_t i = 0; i < HEIGHTS; i++) {
-        lbi_path_run(path, plan->laws, 1 + plan->warm_up / 32);
-        heights[i] = path->reading.height;
-    }
-    qsort(heights, HEIGHTS, sizeof *heights, lower_first);
-    return heights[HEIGHTS / 2] < 0.8 ? heights[HEIGHTS / 2] : 0;
 }
 
 /* A plain plan, cut into strides. Its chains start empty and count from there. */
@@ -240,7 +226,6 @@ lb_status lbi_follow_overflows(lbi_pilot *pilot, void *explanation) {
     follower f = {e, plan,
                   .record_bytes = sizeof(record) + (numbers + e->queue_count) * sizeof(double)};
     lbi_path_seed_pilot(pilot->path, LBI_FOLLOWING_STREAM);
-    f.usual_height = find_usual_height(pilot->path);
     if (!plan->law_count)
         stride_plainly(plan);
     LBI_ALLOC(pilot->job->arena, f.sums, numbers);

@@ -95,7 +95,7 @@ static lb_status explore(survey *s, const lbi_system *system, const lbi_job *job
                          lbi_arena *arena) {
     lbi_plan *plan;
     LBI_ALLOC(arena, plan, 1);
-    *plan = (lbi_plan){.system = system, .laws = {{.sampler = system->traffic->plain}}};
+    *plan = (lbi_plan){.system = system};
     LBI_TRY(lbi_path_open(plan, job, arena, &s->path));
     judge(s);
     s->batch = lbi_ticks(system, lbi_max(256, STRETCH_WORK / lbi_time_trunk(s->path)));

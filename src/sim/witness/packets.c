@@ -84,7 +84,7 @@ static double climb(search *s, lbi_pilot *pilot, const lbi_mixed_law *law) {
     while (lost < 1 && (double)path->particle.now < time && s->count < LB_MAX_PACKETS &&
            path->status == LB_OK) {
         lbi_path_stride(path, law, stride);
-        cost = lbi_max(0, cost + lbi_law_log_ratio(law, path->statistics));
+        cost = lbi_max(0, cost + lbi_law_log_ratio(law, path->zone, path->statistics));
         lost = path->reading.sums[0];
     }
     return lost >= 1 ? cost : INFINITY;

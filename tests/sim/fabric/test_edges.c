@@ -129,7 +129,7 @@ START_TEST(a_pilot_that_runs_out_of_time_says_so) {
     OK(lbi_network_build(&job, true, &fabric.net));
     OK(lbi_fabric_system_init(&fabric, &job));
     lbi_plan plan = {.system = &fabric.system,
-                     .laws = {{.sampler = fabric.system.traffic->plain}},
+
                      .warm_up = 50,
                      .work_per_tick = 1};
     lbi_pilot pilot = {.job = &job, .plan = &plan, .draft = &draft, .give_up_at = 0};
