@@ -9,7 +9,10 @@
 
 #define FEW_PATHS 30.0 /* With fewer, a share is off by a fifth. */
 
-enum { MOST_NAMED = 5 }; /* Flows or queues of one way; the rest are summed. */
+#define MINOR 0.1 /* Of the largest surge or content. */
+
+/* Ways, and flows or queues of one way, that a person is shown; the rest are summed. */
+enum { MOST_WAYS = 3, MOST_NAMED = 5 };
 
 typedef struct {
     const subject *about;
@@ -58,8 +61,12 @@ static double surge(const account *a, size_t flow) {
 }
 
 static double holding(const account *a, size_t queue) {
-    return queue == lb_explanation_hot_queue(a->why) ? INFINITY
-                                                     : lb_explanation_held(a->why, a->way, queue);
+    double held = lb_explanation_held(a->why, a->way, queue);
+    if (queue != lb_explanation_hot_queue(a->why))
+        return held;
+    for (size_t other = 0; other < lb_explanation_queue_count(a->why); other++)
+        held = fmax(held, lb_explanation_held(a->why, a->way, other));
+    return held + 1; /* It comes first, whatever it holds. */
 }
 
 /* The first few in falling order of weight, by insertion. Returns their number. */
@@ -73,6 +80,8 @@ static size_t choose_heaviest(const account *a, size_t count,
         chosen[at] = part;
         length += length < MOST_NAMED;
     }
+    while (count > 2 && length > 1 && weight(a, chosen[length - 1]) < MINOR * weight(a, chosen[0]))
+        length--;
     return length;
 }
 
@@ -130,7 +139,11 @@ static void print_queues(const account *a) {
 
 static void print_text(account a) {
     print_buffer(a.about);
-    for (; a.way < lb_explanation_way_count(a.why); a.way++) {
+    size_t ways = lb_explanation_way_count(a.why);
+    double rest = 0;
+    for (size_t way = MOST_WAYS; way < ways; way++)
+        rest += lb_explanation_share(a.why, way);
+    for (; a.way < ways && a.way < MOST_WAYS; a.way++) {
         double time = lb_explanation_duration(a.why, a.way), seconds = seconds_of(a.about, time);
         char label[32];
         snprintf(label, sizeof label, "way %zu", a.way + 1);
@@ -141,6 +154,8 @@ static void print_text(account a) {
         print_flows(&a);
         print_queues(&a);
     }
+    if (ways > MOST_WAYS)
+        print_line("other ways", "%.0f%% in all; --json lists them", 100 * rest);
     print_line("method", "the means of weighted overflows, worth %.0f plain ones",
                lb_explanation_paths(a.why));
 }

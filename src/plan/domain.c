@@ -7,6 +7,7 @@
 
 #include <leakybucket/twist.h>
 
+#define USUAL_GROWTH 8.0     /* No more, as large models are dear. */
 #define STEEPEST_TILT 50.0   /* Per cell. Past it, a slot's effective bandwidth is its peak. */
 #define LEAST_DRAIN 1e-3     /* Of the mean work, unless the target allows less. */
 #define SHARE_RANGE 1024.0   /* An alpha or a weight this many times larger gains 0.1% at most. */
@@ -139,10 +140,11 @@ static lb_status frame_drain(lbi_domain *d, lbi_range range) {
     return LB_OK;
 }
 
-/* An alpha or a weight. */
+/* An alpha or a weight. Too much of it can harm too, so the steps are small. */
 static void frame_share(lbi_domain *d, lbi_range range) {
     double present = present_value(d->family);
     d->start = present > 0 && isfinite(present) ? present : 1;
+    d->growth = 2;
     d->grid = lbi_grid_of(range.whole, 1, lbi_max(range.least, lbi_min(d->start, 1) / SHARE_RANGE),
                           lbi_min(range.most, lbi_max(d->start, 1) * SHARE_RANGE), false);
     d->open_ended = !range.whole;
@@ -236,7 +238,8 @@ lb_status lbi_domain_init(lbi_domain *d, const lbi_family *family, double target
         return LBI_FAIL(LB_ERR_INVALID,
                         "target is %.15g; give a probability from 0 to below 1, such as 1e-9",
                         target);
-    *d = (lbi_domain){.family = family, .target = target, .log_target = lbi_log(target)};
+    *d = (lbi_domain){
+        .family = family, .target = target, .log_target = lbi_log(target), .growth = USUAL_GROWTH};
     LBI_TRY(lbi_family_check(family));
     LBI_TRY(check_sense(family));
     LBI_TRY(check_overload(d));

@@ -10,6 +10,7 @@ typedef struct {
     double target, log_target;
     double decay; /* Of the model, where the field leaves it alone; else 0. */
     double start;
+    double growth;     /* The most factor of one step outwards. */
     double origin;     /* Of a drain: the mean work, from which the first steps are measured. */
     double saturation; /* Of a count: that at which the load is 1. */
     lbi_grid grid;

@@ -2,10 +2,8 @@
 
 #include <stdlib.h>
 
-#define MOST_GROWTH 8.0 /* In one step, as large models are dear. */
-
 #define ROUNDING 1e-11  /* Of an exact answer, in logarithms. */
-enum { DOUBLINGS = 2 }; /* Steps out from the start before they grow by MOST_GROWTH. */
+enum { DOUBLINGS = 2 }; /* Steps out from the start before they grow by the domain's factor. */
 
 /* A deciding run passes only by its margin. With 0.7 standard errors more, three in four do. */
 static double shortfall(const lbi_bracket *b, const lbi_probe *probe) {
@@ -71,7 +69,7 @@ static int64_t clamp(int64_t x, int64_t low, int64_t high) {
 
 static int64_t middle(const lbi_bracket *b) {
     double x = b->below->value, y = b->above->value;
-    if (b->domain.grid.whole && lbi_max(x, y) > MOST_GROWTH * (lbi_min(x, y) + 1))
+    if (b->domain.grid.whole && lbi_max(x, y) > b->domain.growth * (lbi_min(x, y) + 1))
         return lbi_grid_index(&b->domain.grid, sqrt((x + 1) * (y + 1)));
     return b->below->index + (b->above->index - b->below->index) / 2;
 }
@@ -110,10 +108,10 @@ static int64_t extrapolate(const lbi_bracket *b, const lbi_secant *secant, int64
     const lbi_grid *grid = &b->domain.grid;
     const lbi_probe *from = b->below ? b->below : b->above;
     int way = b->below ? 1 : -1;
-    double factor = b->count <= DOUBLINGS && !from->reason ? 2 : MOST_GROWTH;
+    double factor = b->count <= DOUBLINGS && !from->reason ? 2 : b->domain.growth;
     int64_t step = way * (scaled_index(b, from, way, factor) - from->index);
     if (isfinite(secant->crossing) && lbi_probe_is_conclusive(b, from)) {
-        int64_t most = way * (scaled_index(b, from, way, MOST_GROWTH) - from->index);
+        int64_t most = way * (scaled_index(b, from, way, b->domain.growth) - from->index);
         step = way * (lbi_grid_index(grid, secant->crossing) - from->index);
         step = clamp(step, b->stalled && 2 * b->last_step < most ? 2 * b->last_step : 0, most);
         if (b->stalled && 2 * b->last_step >= most)
