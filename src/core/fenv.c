@@ -14,27 +14,31 @@ static uint32_t x87_flags(void) {
     return status & FLAGS;
 }
 
-/* The x87 unit's flags join SSE's: they have the same bits, and fetestexcept() reads both. */
-static void store(lbi_fenv_state *state) {
+/* Returns whether the environment differs from the default. If so, the x87 unit's flags join SSE's,
+ * to be cleared there later: they have the same bits, and fetestexcept() reads both. */
+static bool store(lbi_fenv_state *state) {
     __asm__ volatile("stmxcsr %0; fnstcw %1" : "=m"(state->mxcsr), "=m"(state->x87_control));
+    if ((state->mxcsr & ~(uint32_t)FLAGS) == DEFAULT_MXCSR &&
+        state->x87_control == DEFAULT_X87_CONTROL)
+        return false;
     state->mxcsr |= x87_flags();
+    return true;
 }
 
-/* Writes only what differs, as writing stalls the pipeline. */
-static void load(const lbi_fenv_state *state) {
-    lbi_fenv_state now;
-    if (x87_flags())
-        __asm__ volatile("fnclex");
-    __asm__ volatile("stmxcsr %0; fnstcw %1" : "=m"(now.mxcsr), "=m"(now.x87_control));
-    if (now.x87_control != state->x87_control)
-        __asm__ volatile("fldcw %0" : : "m"(state->x87_control));
-    if (now.mxcsr != state->mxcsr)
+/* The library has no long double, so it raises no flags but SSE's. */
+static void load_flags(const lbi_fenv_state *state) {
+    uint32_t now;
+    __asm__ volatile("stmxcsr %0" : "=m"(now));
+    if (now != state->mxcsr)
         __asm__ volatile("ldmxcsr %0" : : "m"(state->mxcsr));
 }
 
-static bool is_default(const lbi_fenv_state *state) {
-    return (state->mxcsr & ~(uint32_t)FLAGS) == DEFAULT_MXCSR &&
-           state->x87_control == DEFAULT_X87_CONTROL;
+/* An x87 flag that is left set would trap as soon as it is unmasked. */
+static void load(const lbi_fenv_state *state) {
+    if (x87_flags())
+        __asm__ volatile("fnclex");
+    __asm__ volatile("fldcw %0" : : "m"(state->x87_control));
+    load_flags(state);
 }
 
 void lbi_fenv_load_default(void) {
@@ -43,18 +47,18 @@ void lbi_fenv_load_default(void) {
 
 #else
 
-static void store(lbi_fenv_state *state) {
+/* Standard C cannot ask which traps are on, so every environment counts as different. */
+static bool store(lbi_fenv_state *state) {
     fegetenv(state);
+    return true;
 }
 
 static void load(const lbi_fenv_state *state) {
     fesetenv(state);
 }
 
-/* Standard C cannot ask which traps are on. */
-static bool is_default(const lbi_fenv_state *state) {
-    (void)state;
-    return false;
+static void load_flags(const lbi_fenv_state *state) {
+    fesetenv(state);
 }
 
 void lbi_fenv_load_default(void) {
@@ -71,8 +75,7 @@ void lbi_fenv_hold(lbi_fenv *host) {
     host->outermost = !lbi_fenv_host;
     if (!host->outermost)
         return;
-    store(&host->state);
-    host->differs = !is_default(&host->state);
+    host->differs = store(&host->state);
     if (host->differs)
         lbi_fenv_load_default();
     lbi_fenv_host = host;
@@ -82,5 +85,5 @@ void lbi_fenv_release(const lbi_fenv *host) {
     if (!host->outermost)
         return;
     lbi_fenv_host = NULL;
-    load(&host->state);
+    (host->differs ? load : load_flags)(&host->state);
 }

@@ -136,6 +136,7 @@ START_TEST(a_device_runs_in_the_hosts_environment_on_every_thread) {
     OK(lb_device_new(&device, reset, offer));
     OK(lb_device_set_factory(device, create, destroy, NULL));
     OK(lb_device_set_state(device, sizeof(int64_t), save, restore));
+    OK(lb_device_set_lifetime(device, 10000));
     enter_host(TRAPS);
     lb_status status = lb_sim_device_loss(e.sim, e.model, device, &loss);
     leave_host();
