@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(leakybucket VERSION 1.0.0 LANGUAGES C
+project(leakybucket VERSION 1.1.0 LANGUAGES C
         DESCRIPTION "Rare losses in policers, buffers and switch fabrics")
 
 option(LB_WITH_IO "Build the file library and the command" ON)

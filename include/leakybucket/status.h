@@ -8,7 +8,7 @@
 LB_BEGIN_DECLS
 
 #define LB_VERSION_MAJOR 1 /**< Major version of these headers. */
-#define LB_VERSION_MINOR 0 /**< Minor version of these headers. */
+#define LB_VERSION_MINOR 1 /**< Minor version of these headers. */
 #define LB_VERSION_PATCH 0 /**< Patch level of these headers. */
 
 /** How a call ended. Later releases may add values. */
@@ -43,7 +43,7 @@ LB_API const char *lb_last_error(void);
  * @own nothing. @errors none. @threads any. @cost linear in the text. */
 LB_API void lb_set_last_error(const char *text);
 
-/** The version of the library in use, such as "1.0.0".
+/** The version of the library in use, such as "1.1.0".
  * @own static text. @errors none. @threads any. @cost constant. */
 LB_API const char *lb_version(void);
 
