@@ -59,6 +59,7 @@ typedef struct {
 /* One thread's. Each kind's state begins with this. After a failure, reset or restore it. */
 typedef struct {
     const struct lbi_packet_rule_ops *ops;
+    lbi_late_sizes late_sizes; /* Set it before a switch takes packets of LBI_LATE_SIZE. */
 } lbi_packet_rule;
 
 typedef struct lbi_packet_rule_ops {

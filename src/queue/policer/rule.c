@@ -58,7 +58,8 @@ static void reset(lbi_packet_rule *rule, int64_t now) {
 static lb_status create(const lb_queue *queue, const lbi_packet_layout *layout,
                         lbi_question question, lbi_packet_rule **out) {
     (void)question;
-    policer_rule rule = {{&lbi_policer_rule_ops}, *(const lb_policer *)queue->data, .packet = 1};
+    policer_rule rule = {
+        {.ops = &lbi_policer_rule_ops}, *(const lb_policer *)queue->data, .packet = 1};
     LBI_TRY(lbi_policer_profile(&rule.policer, &rule.profile));
     for (size_t i = 0; i < layout->flow_count; i++)
         rule.packet =

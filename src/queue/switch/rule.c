@@ -50,7 +50,23 @@ static void count_delay(lbi_switch_rule *sw, int64_t delay) {
     sw->gauge->longest_delay = lbi_max(sw->gauge->longest_delay, (double)delay / LBI_PS_PER_SECOND);
 }
 
-STEP double wire_bytes_of_head(const lbi_switch_rule *sw, const lbi_switch_queue *queue) {
+static void draw_size_of_head(const lbi_switch_rule *sw, lbi_switch_queue *queue) {
+    const lbi_late_sizes *late = &((const lbi_packet_rule *)sw)->late_sizes;
+    uint32_t *size = &queue->sizes[queue->head];
+    queue->now.bytes -= *size;
+    *size = late->draw(late->context, *size - LBI_LATE_SIZE, sw->rng);
+    queue->now.bytes += *size;
+}
+
+/* The mean, if it has yet to be drawn. */
+STEP double bytes_of(const lbi_switch_rule *sw, uint32_t size) {
+    return size < LBI_LATE_SIZE ? size
+                                : sw->layout->flows[size - LBI_LATE_SIZE].nominal->sizes.law.mean;
+}
+
+STEP double wire_bytes_of_head(const lbi_switch_rule *sw, lbi_switch_queue *queue) {
+    if (queue->sizes[queue->head] >= LBI_LATE_SIZE)
+        draw_size_of_head(sw, queue);
     return (double)(queue->sizes[queue->head] + sw->framing.overhead);
 }
 
@@ -68,7 +84,7 @@ static uint8_t end_turn(lbi_switch_port *port) {
 static void skip_rounds(const lbi_switch_rule *sw, lbi_switch_port *port) {
     double rounds = INFINITY;
     for (size_t k = 0; k < port->now.in_round; k++) {
-        const lbi_switch_queue *queue = &port->queues[port->round[k]];
+        lbi_switch_queue *queue = &port->queues[port->round[k]];
         rounds =
             lbi_min(rounds, (wire_bytes_of_head(sw, queue) - queue->now.deficit) / queue->gain);
     }
@@ -113,7 +129,7 @@ STEP void start(lbi_switch_rule *sw, lbi_switch_port *port, lbi_switch_queue *qu
 
 /* The shaper is a GCRA: its bucket lacks what comes in the time until it is full. */
 static int64_t take_tokens(const lbi_switch_rule *sw, lbi_switch_port *port,
-                           const lbi_switch_queue *queue, int64_t time) {
+                           lbi_switch_queue *queue, int64_t time) {
     int64_t cost = lbi_wire_time(wire_bytes_of_head(sw, queue), port->shaper_ps_per_byte);
     int64_t ready = larger(time, port->now.full_at + cost - port->depth);
     port->now.full_at = larger(port->now.full_at, ready) + cost;
@@ -172,7 +188,7 @@ void lbi_switch_run(lbi_switch_rule *sw, int64_t time) {
 /* `chance` is the probability that the packet is lost. */
 static void count_loss(lbi_switch_rule *sw, uint32_t size, double chance, bool is_lost) {
     sw->gauge->lost += chance;
-    sw->gauge->lost_bytes += chance * size;
+    sw->gauge->lost_bytes += chance * bytes_of(sw, size);
     sw->gauge->episodes += sw->in_episode ? 0 : chance;
     sw->in_episode |= is_lost;
 }
@@ -226,7 +242,7 @@ STEP lb_status offer(lbi_switch_rule *sw, lbi_switch_queue *queue, int64_t time,
     if (queue->is_hot) {
         sw->in_episode &= queue->now.count != 0;
         sw->gauge->offered++;
-        sw->gauge->offered_bytes += size;
+        sw->gauge->offered_bytes += bytes_of(sw, size);
     }
     *verdict = admit(sw, queue, time, size, cells, rng);
     if (*verdict != LB_ADMITTED)
@@ -252,6 +268,7 @@ lb_status lbi_switch_take(lbi_packet_rule *rule, const lbi_packet *packets, size
     lbi_switch_rule *sw = (lbi_switch_rule *)rule;
     const lbi_switch_queue *hot = &sw->queues[sw->layout->hot];
     sw->gauge = gauge;
+    sw->rng = rng;
     sw->timed_to = sw->time;
     for (size_t i = 0; i < count; i++) {
         lbi_packet p = packets[i];

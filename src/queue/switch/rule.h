@@ -65,6 +65,7 @@ typedef struct {
     int64_t time, shared;
     int64_t in_episode;
     int64_t timed_to; /* The gauge's integrals run up to here. */
+    lbi_rng *rng;     /* For sizes that are drawn late. */
     lbi_gauge *gauge;
 } lbi_switch_rule;
 

@@ -69,9 +69,9 @@ static lb_status create(const lb_queue *queue, const lbi_packet_layout *layout,
                                         layout->flow_count * sizeof *sw->queue_of);
     if (!sw)
         return LBI_NO_MEMORY();
-    *sw = (lbi_switch_rule){{&lbi_switch_rule_ops}, layout,
-                            layout->framing,        question,
-                            layout->pool,           .ports = (lbi_switch_port *)(sw + 1)};
+    *sw = (lbi_switch_rule){
+        {.ops = &lbi_switch_rule_ops},       layout, layout->framing, question, layout->pool,
+        .ports = (lbi_switch_port *)(sw + 1)};
     sw->queues = (lbi_switch_queue *)(sw->ports + layout->port_count);
     sw->queue_of = (lbi_switch_queue **)(sw->queues + layout->queue_count);
     for (size_t p = 0; p < layout->port_count; p++)

@@ -2,6 +2,8 @@
 
 #include "source/packet/generator.h"
 
+#include <leakybucket/switch.h>
+
 #include <string.h>
 
 /* The axes of a tilt, as in lbi_packet_tilt. */
@@ -13,10 +15,12 @@ enum { PER_BYTE, PER_PACKET, PER_CELL, PERSISTENCE };
 typedef struct {
     lbi_traffic traffic;
     const lbi_packet_layout *layout;
+    bool *is_late; /* By group: whether its sizes are drawn late. NULL if none are. */
 } packets;
 
 typedef struct {
-    const lbi_packet_law **flows; /* By group; NULL for those left out. */
+    const lbi_packet_law **flows;  /* By group; NULL for those left out. */
+    const lbi_size_sampler **late; /* By group; NULL unless its sizes are drawn late. */
     int64_t batch_ticks;
     double changes; /* Of phase, a tick. */
 } law;
@@ -24,8 +28,10 @@ typedef struct {
 typedef struct {
     lbi_generator *inner;
     const lbi_packet_layout *layout;
-    double *unused; /* Statistics that nobody asked for. */
-    int64_t origin; /* The generator's clock reads 0 at this tick. */
+    const law *law;     /* Of the last batch, */
+    double *statistics; /* and where its late sizes count. */
+    double *unused;     /* Statistics that nobody asked for. */
+    int64_t origin;     /* The generator's clock reads 0 at this tick. */
 } generator;
 
 static const lbi_flow *flow_of(const lbi_traffic *traffic, size_t f) {
@@ -42,6 +48,50 @@ static lb_status make(const lbi_flow *flow, lbi_flow_tilt tilt, lbi_arena *arena
     return lbi_packet_law_new(flow, own, arena, out);
 }
 
+static bool is_late(const lbi_traffic *traffic, size_t f) {
+    const bool *late = ((const packets *)traffic)->is_late;
+    return late && late[traffic->flows[f].group];
+}
+
+/* The generator gives a flow with late sizes this one. */
+static uint32_t stand_in_size(const lbi_flow *flow) {
+    return (uint32_t)flow->nominal->sizes.law.mean;
+}
+
+/* A late draw adds 1 to the cells, which otherwise count the packets, and adds to the bytes what
+ * its size exceeds the stand-in m by. With b the tilt per byte and M its mean weight, a draw weighs
+ * b size - log M, and an arrival no longer does. */
+static void move_to_late_draws(const lbi_flow *flow, double *coefficients) {
+    double per_byte = coefficients[LBI_STAT_BYTES];
+    lbi_size_tilt tilt = {per_byte, 0};
+    double log_mean = lbi_sizes_log_mgf(&flow->nominal->sizes.law, &flow->framing, tilt);
+    double per_draw = per_byte * (double)(stand_in_size(flow) + flow->framing.overhead) - log_mean;
+    coefficients[LBI_STAT_PACKETS] -= 2 * per_draw;
+    coefficients[LBI_STAT_CELLS] = per_draw;
+}
+
+static uint32_t draw_late_size(void *state, uint32_t group, lbi_rng *rng) {
+    const generator *g = state;
+    const lbi_flow *flow = &g->layout->flows[group];
+    uint32_t size = lbi_draw_size(g->law->late[group], rng);
+    g->statistics[flow->first_statistic + LBI_STAT_BYTES] += (double)size - stand_in_size(flow);
+    g->statistics[flow->first_statistic + LBI_STAT_CELLS]++;
+    return size;
+}
+
+static lb_status defer_sizes(const lbi_flow *flow, lbi_arena *arena, const lbi_packet_law **own,
+                             const lbi_size_sampler **late) {
+    lbi_packet_law *copy;
+    uint32_t size = stand_in_size(flow);
+    LBI_ALLOC(arena, copy, 1);
+    *copy = **own;
+    copy->sizes =
+        (lbi_size_sampler){.law = {.count = 1, .mean = size, .smallest = size, .largest = size}};
+    *late = &(*own)->sizes;
+    *own = copy;
+    return LB_OK;
+}
+
 static lb_status coefficients(const lbi_traffic *traffic, size_t f, lbi_flow_tilt tilt,
                               double *out) {
     const lbi_flow *flow = flow_of(traffic, f);
@@ -50,6 +100,8 @@ static lb_status coefficients(const lbi_traffic *traffic, size_t f, lbi_flow_til
     lb_status status = make(flow, tilt, &arena, &own);
     if (status == LB_OK)
         memcpy(out, own->coefficients, flow->statistics * sizeof *out);
+    if (status == LB_OK && is_late(traffic, f))
+        move_to_late_draws(flow, out);
     lbi_arena_free(&arena);
     return status;
 }
@@ -78,9 +130,14 @@ static lb_status build_law(const lbi_traffic *traffic, const lbi_flow_tilt *tilt
     double rate = 1e-300;
     LBI_ALLOC(arena, l, 1);
     LBI_ALLOC(arena, l->flows, ((const packets *)traffic)->layout->flow_count);
+    if (((const packets *)traffic)->is_late)
+        LBI_ALLOC(arena, l->late, ((const packets *)traffic)->layout->flow_count);
     for (size_t f = 0; f < traffic->flow_count; f++) {
         const lbi_packet_law **own = &l->flows[traffic->flows[f].group];
         LBI_TRY(make(flow_of(traffic, f), tilts ? tilts[f] : (lbi_flow_tilt){{0}}, arena, own));
+        if (l->late && is_late(traffic, f))
+            LBI_TRY(
+                defer_sizes(flow_of(traffic, f), arena, own, &l->late[traffic->flows[f].group]));
         rate += (*own)->rates[LBI_STAT_PACKETS] / LBI_PS_PER_SECOND;
         l->changes += flow_of(traffic, f)->changes / LBI_PS_PER_SECOND;
     }
@@ -119,11 +176,17 @@ static lb_status draw(void *state, const void *which, lbi_rng *rng, double *stat
     const lbi_packet *drawn;
     if (batch->until - batch->from > l->batch_ticks)
         batch->until = batch->from + l->batch_ticks;
-    LBI_TRY(lbi_generator_draw(g->inner, l->flows, batch->until - g->origin, rng,
-                               statistics ? statistics : g->unused, &drawn, &batch->count));
+    g->law = l;
+    g->statistics = statistics ? statistics : g->unused;
+    LBI_TRY(lbi_generator_draw(g->inner, l->flows, batch->until - g->origin, rng, g->statistics,
+                               &drawn, &batch->count));
     /* The packets are the generator's scratch, which it never reads again. */
     for (size_t i = 0; g->origin && i < batch->count; i++)
         ((lbi_packet *)drawn)[i].time += g->origin;
+    for (size_t i = 0; l->late && i < batch->count; i++)
+        if (l->late[drawn[i].flow])
+            ((lbi_packet *)drawn)[i].size = LBI_LATE_SIZE + drawn[i].flow;
+    batch->late_sizes = (lbi_late_sizes){draw_late_size, g};
     batch->items = drawn;
     batch->work = (int64_t)((double)(2 + batch->count + g->layout->flow_count) +
                             l->changes * (double)(batch->until - batch->from));
@@ -190,5 +253,22 @@ lb_status lbi_packet_traffic_new(const lbi_job *job, const lbi_packet_layout *la
     if (layout->framing.cell > 1)
         traffic->steps[PER_CELL] = rates[LBI_STAT_PACKETS] / rates[LBI_STAT_CELLS];
     *out = traffic;
+    return build_law(traffic, NULL, job->arena, &traffic->plain);
+}
+
+lb_status lbi_packet_traffic_defer_sizes(const lbi_job *job, lbi_traffic *traffic) {
+    packets *p = (packets *)traffic;
+    const lbi_packet_layout *layout = p->layout;
+    /* A delay is foretold from the bytes that wait, and a shaper checks a size on arrival. */
+    if (layout->framing.cell != LB_CELL_PACKET || !layout->holds_packets ||
+        job->question.measure == LBI_DELAY_TAIL)
+        return LB_OK;
+    LBI_ALLOC(job->arena, p->is_late, layout->flow_count);
+    for (size_t g = 0; g < layout->flow_count; g++) {
+        lb_source_type type = layout->flows[g].source->ops->type;
+        p->is_late[g] = (type == LB_SOURCE_PACKET_POISSON || type == LB_SOURCE_PACKET_MMPP) &&
+                        layout->flows[g].nominal->sizes.law.count != 1 &&
+                        layout->ports[layout->queues[layout->queue_of[g]].port].shaper_rate == 0;
+    }
     return build_law(traffic, NULL, job->arena, &traffic->plain);
 }

@@ -11,4 +11,7 @@
 lb_status lbi_packet_traffic_new(const lbi_job *job, const lbi_packet_layout *layout, bool has_all,
                                  lbi_traffic **out);
 
+/* From now on, sizes that the model's own switch needs only late are LBI_LATE_SIZE. */
+lb_status lbi_packet_traffic_defer_sizes(const lbi_job *job, lbi_traffic *traffic);
+
 #endif

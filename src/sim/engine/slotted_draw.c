@@ -179,8 +179,8 @@ lb_status lbi_slotted_draw(void *state, const void *law, lbi_rng *rng, double *s
         if (slot < until)
             work += step(g, flows, slot++, rng, g->rows + count++ * (1 + flows));
     }
-    *batch =
-        (lbi_batch){g->rows, count, batch->from, slot, 1 + work + (int64_t)(count * flows / 4)};
+    *batch = (lbi_batch){g->rows, count, batch->from, slot,
+                         .work = 1 + work + (int64_t)(count * flows / 4)};
     if (statistics)
         end_batch(g, batch);
     return LB_OK;

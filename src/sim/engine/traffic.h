@@ -9,6 +9,7 @@
 #define LBI_TRAFFIC_H
 
 #include "sim/estimator.h"
+#include "source/packet/packet.h"
 
 #define LBI_AXES 4
 
@@ -34,7 +35,8 @@ typedef struct {
     const void *items;
     size_t count;
     int64_t from, until; /* The ticks that it covers. */
-    int64_t work;        /* What it took to draw, in steps of some ten nanoseconds. */
+    lbi_late_sizes late_sizes;
+    int64_t work; /* What it took to draw, in steps of some ten nanoseconds. */
 } lbi_batch;
 
 typedef struct lbi_traffic lbi_traffic;

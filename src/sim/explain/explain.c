@@ -31,7 +31,7 @@ static lb_status explain_packets(const lbi_job *job, lb_explanation *e, lb_resul
     lbi_packet_system *s;
     if (!(lbi_offered_packets(job->model) > 0))
         return nothing_lost();
-    LBI_TRY(lbi_packet_system_new(job, &s));
+    LBI_TRY(lbi_packet_system_new(job, false, &s));
     LBI_TRY(name_flows(job, &s->system, e));
     e->hot = s->layout->hot;
     for (size_t queue = 0; queue < e->queue_count; queue++) {

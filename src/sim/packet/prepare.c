@@ -18,6 +18,7 @@ lb_status lbi_prepare_packets(const lbi_job *job, void *context, lbi_estimator *
         return LB_OK;
     LBI_ALLOC(job->arena, system, 1);
     LBI_TRY(lbi_packet_traffic_new(job, layout, false, &traffic));
+    LBI_TRY(lbi_packet_traffic_defer_sizes(job, traffic));
     LBI_TRY(lbi_packet_system_init(system, job, layout, traffic));
     double *details = estimator->draft.details;
     details[LB_DETAIL_PACKETS] = 0;

@@ -37,6 +37,7 @@ static lb_status reset(void *state, int64_t now, lbi_rng *rng) {
 static lb_status take(void *state, const lbi_batch *batch, bool is_final, lbi_rng *rng) {
     (void)is_final;
     instance *in = state;
+    in->rule->late_sizes = batch->late_sizes;
     in->ticks += (double)(batch->until - batch->from);
     in->work += (double)(1 + batch->count + in->owner->layout->port_count / 2);
     return in->rule->ops->take(in->rule, batch->items, batch->count, batch->until, rng, &in->gauge);
@@ -173,11 +174,13 @@ lb_status lbi_packet_system_init(lbi_packet_system *s, const lbi_job *job,
     return LB_OK;
 }
 
-lb_status lbi_packet_system_new(const lbi_job *job, lbi_packet_system **out) {
+lb_status lbi_packet_system_new(const lbi_job *job, bool shows_sizes, lbi_packet_system **out) {
     const lbi_packet_layout *layout;
     lbi_traffic *traffic;
     LBI_ALLOC(job->arena, *out, 1);
     LBI_TRY(lbi_packet_layout_new(job->model, job->arena, &layout));
     LBI_TRY(lbi_packet_traffic_new(job, layout, false, &traffic));
+    if (!shows_sizes)
+        LBI_TRY(lbi_packet_traffic_defer_sizes(job, traffic));
     return lbi_packet_system_init(*out, job, layout, traffic);
 }

@@ -16,7 +16,8 @@ typedef struct {
 lb_status lbi_packet_system_init(lbi_packet_system *system, const lbi_job *job,
                                  const lbi_packet_layout *layout, lbi_traffic *traffic);
 
-/* The same, in the job's arena, with traffic of the flows that can affect the hot spot. */
-lb_status lbi_packet_system_new(const lbi_job *job, lbi_packet_system **out);
+/* The same, in the job's arena, with traffic of the flows that can affect the hot spot. Sizes may
+ * be drawn late, unless the caller `shows_sizes`. */
+lb_status lbi_packet_system_new(const lbi_job *job, bool shows_sizes, lbi_packet_system **out);
 
 #endif

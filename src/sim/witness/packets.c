@@ -130,7 +130,7 @@ static lb_status find(const lbi_job *job, void *context) {
         return LBI_FAIL(LB_ERR_NO_ANSWER,
                         "no loss is possible, as the hot spot is unbounded or has "
                         "no traffic; give it a limit and a source");
-    LBI_TRY(lbi_packet_system_new(job, &system));
+    LBI_TRY(lbi_packet_system_new(job, true, &system));
     s->system = system;
     LBI_TRY(lbi_packet_rule_new(model, system->layout, job->question, &s->rule));
     lbi_result_init(&draft, LB_KIND_ESTIMATE, LB_METHOD_TWIST);

@@ -2,6 +2,8 @@
 #ifndef LBI_PACKET_H
 #define LBI_PACKET_H
 
+#include "numeric/random.h"
+
 #include <leakybucket/packet.h>
 
 #define LBI_PS_PER_SECOND 1e12
@@ -11,6 +13,16 @@ typedef struct {
     uint32_t flow; /* The index of its group in the model. */
     uint32_t size; /* Without overhead. */
 } lbi_packet;
+
+/* Where memory counts packets, a size matters only once the packet is about to be sent. If it is
+ * also independent of the timing, it can be drawn then: what waits in a queue then hides nothing
+ * that a tilt or a split has missed. Such a packet's size is this plus its flow. */
+#define LBI_LATE_SIZE (UINT32_C(1) << 31)
+
+typedef struct {
+    uint32_t (*draw)(void *context, uint32_t flow, lbi_rng *rng);
+    void *context;
+} lbi_late_sizes;
 
 /* How a queue counts a packet. */
 typedef struct {
