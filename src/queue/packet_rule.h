@@ -52,14 +52,14 @@ typedef struct {
     double seconds_above;  /* Of LBI_TAIL, whose level is in cells. */
     double cell_seconds;   /* Of LBI_MEAN: the integral of the cells held. */
     double waited_seconds; /* Of LBI_WAIT: the integral of the packets that have yet to start. */
-    double most_cells;     /* A maximum, not a sum. */
+    double most_cells;     /* Of LBI_TAIL and LBI_MEAN; a maximum, not a sum. */
     double longest_delay;  /* Of LBI_DELAY_TAIL; a maximum, in seconds. */
 } lbi_gauge;
 
 /* One thread's. Each kind's state begins with this. After a failure, reset or restore it. */
 typedef struct {
     const struct lbi_packet_rule_ops *ops;
-    lbi_late_sizes late_sizes; /* Set it before a switch takes packets of LBI_LATE_SIZE. */
+    lbi_late_sizes late_sizes; /* If any packet has LBI_LATE_SIZE, set it for every `take`. */
 } lbi_packet_rule;
 
 typedef struct lbi_packet_rule_ops {

@@ -28,7 +28,8 @@ static void draw_queue(lb_switch *sw, const char *port, size_t c, int64_t unit, 
 static lb_model *draw_model(lbi_rng *rng) {
     static const char *const names[] = {"p", "q", "r"};
     int64_t cell = (const int64_t[]){LB_CELL_PACKET, 1, 208}[pick(rng, 0, 2)];
-    int64_t unit = cell ? 1040 / cell : 1, ports = pick(rng, 1, 3), classes = pick(rng, 1, 4);
+    int64_t unit = cell ? 1040 / cell : 1, ports = pick(rng, 1, 3),
+            classes = pick(rng, 0, 2) ? pick(rng, 1, 4) : 1;
     lb_switch *sw = one_port(10 * GBIT, (size_t)classes, cell, 20 * pick(rng, 0, 1));
     OK(lb_switch_set_quantum(sw, pick(rng, 0, 1) ? 1500 : 70));
     OK(lb_switch_set_pool(sw, pick(rng, 0, 3) ? unit * pick(rng, 0, 30) : LB_UNBOUNDED));

@@ -70,6 +70,10 @@ STEP double wire_bytes_of_head(const lbi_switch_rule *sw, lbi_switch_queue *queu
     return (double)(queue->sizes[queue->head] + sw->framing.overhead);
 }
 
+STEP int64_t time_to_send(const lbi_switch_rule *sw, const lbi_switch_port *port, uint32_t size) {
+    return lbi_wire_time((double)(size + sw->framing.overhead), port->ps_per_byte);
+}
+
 /* Takes the first queue out of the round, and returns it. */
 static uint8_t end_turn(lbi_switch_port *port) {
     uint8_t first = port->round[0];
@@ -247,15 +251,44 @@ STEP lb_status offer(lbi_switch_rule *sw, lbi_switch_queue *queue, int64_t time,
     *verdict = admit(sw, queue, time, size, cells, rng);
     if (*verdict != LB_ADMITTED)
         return LB_OK;
-    if (queue->is_hot) {
+    if (queue->is_hot)
         sw->gauge->admitted++;
+    if (queue->is_timed) {
         sw->gauge->most_cells = lbi_max(sw->gauge->most_cells, (double)(queue->now.cells + cells));
-        if (queue->is_timed)
-            integrate(sw, &queue->now, time);
+        integrate(sw, &queue->now, time);
     }
     hold(sw, queue, cells);
     enqueue(sw, queue, time, size, stamp);
     return LB_OK;
+}
+
+/* A plain FIFO need not keep up with its departures. Within a busy period they can be worked out
+ * later, and one that has ended is forgotten whole. So this admits a packet if there is room even
+ * with no departure since, and has no branch that is hard to predict. */
+STEP bool admits_unseen(lbi_switch_rule *sw, lbi_switch_queue *queue, int64_t time, uint32_t size) {
+    lbi_port_state *port = &queue->port->now;
+    int64_t busy = -(int64_t)(port->full_at > time), held = queue->now.cells & busy;
+    int64_t cells = lbi_cells_of(&sw->framing, size);
+    uint32_t count = queue->now.count & (uint32_t)busy;
+    if (count == queue->room || held > queue->facts.wred_min ||
+        lbi_admission(&queue->facts, held, sw->pool - sw->shared, cells) != LB_ADMITTED)
+        return false;
+    if (queue->is_hot) {
+        sw->in_episode &= busy;
+        sw->gauge->offered++;
+        sw->gauge->admitted++;
+        sw->gauge->offered_bytes += size;
+    }
+    hold(sw, queue, held + cells - queue->now.cells);
+    queue->sizes[(queue->head + count) & (queue->room - 1)] = size;
+    queue->now.bytes = (queue->now.bytes & busy) + size;
+    queue->now.count = count + 1;
+    queue->now.waiting = count;
+    port->full_at = larger(port->full_at, time) + time_to_send(sw, queue->port, size);
+    port->next = (port->next & busy) | (port->full_at & ~busy);
+    port->strict = count != 0;
+    port->sending = true;
+    return true;
 }
 
 lb_status lbi_switch_offer(lbi_switch_rule *sw, lbi_switch_queue *queue, uint32_t size,
@@ -267,13 +300,21 @@ lb_status lbi_switch_take(lbi_packet_rule *rule, const lbi_packet *packets, size
                           int64_t until, lbi_rng *rng, lbi_gauge *gauge) {
     lbi_switch_rule *sw = (lbi_switch_rule *)rule;
     const lbi_switch_queue *hot = &sw->queues[sw->layout->hot];
+    const bool has_sizes = !rule->late_sizes.draw;
     sw->gauge = gauge;
     sw->rng = rng;
     sw->timed_to = sw->time;
     for (size_t i = 0; i < count; i++) {
         lbi_packet p = packets[i];
+        lbi_switch_queue *queue = sw->queue_of[p.flow];
+        bool is_plain = queue->is_plain && has_sizes;
+        if (is_plain && admits_unseen(sw, queue, p.time, p.size))
+            continue;
         lb_admission verdict;
-        LBI_TRY(offer(sw, sw->queue_of[p.flow], p.time, p.size, (uint64_t)p.time, rng, &verdict));
+        LBI_TRY(offer(sw, queue, p.time, p.size, (uint64_t)p.time, rng, &verdict));
+        lbi_switch_port *port = queue->port;
+        if (is_plain && verdict == LB_ADMITTED)
+            port->now.full_at = larger(port->now.full_at, p.time) + time_to_send(sw, port, p.size);
     }
     lbi_switch_run(sw, until);
     if (hot->is_timed)

@@ -20,7 +20,7 @@ typedef struct {
 
 typedef struct {
     int64_t next;      /* When the chosen packet starts, or has been sent; or LBI_NEVER. */
-    int64_t full_at;   /* When the shaper's bucket is full. */
+    int64_t full_at;   /* When the shaper's bucket is full; or when a plain queue is empty. */
     uint64_t strict;   /* A bit for each strict queue in which a packet waits. */
     uint16_t chosen;   /* The class whose first packet that is. */
     uint16_t sending;  /* Whether it has started. */
@@ -39,6 +39,7 @@ typedef struct {
     double gain; /* Its weight times the quantum. */
     uint8_t traffic_class;
     bool is_hot, is_stamped;
+    bool is_plain; /* It is its port's only queue, with no shaper, and is not timed. */
     bool is_timed; /* The question needs to know when its content changes. */
 } lbi_switch_queue;
 

@@ -35,11 +35,13 @@ static void set_up_port(lbi_switch_rule *sw, size_t index) {
     }
     for (size_t c = 0; c < facts->queues; c++) {
         const lbi_queue_facts *queue = &sw->layout->queues[facts->first_queue + c];
-        port->queues[c] = (lbi_switch_queue){.port = port,
-                                             .facts = *queue,
-                                             .gain = queue->weight * (double)sw->layout->quantum,
-                                             .traffic_class = (uint8_t)c,
-                                             .is_stamped = !sw->layout->flow_count};
+        port->queues[c] = (lbi_switch_queue){
+            .port = port,
+            .facts = *queue,
+            .gain = facts->queues > 1 ? queue->weight * (double)sw->layout->quantum : 0,
+            .traffic_class = (uint8_t)c,
+            .is_plain = facts->queues == 1 && !port->depth,
+            .is_stamped = !sw->layout->flow_count};
     }
 }
 
@@ -49,6 +51,7 @@ static void set_up_hot_spot(lbi_switch_rule *sw) {
     lbi_switch_queue *hot = &sw->queues[layout->hot];
     hot->is_hot = true;
     hot->is_timed = measure != LBI_LOSS && measure != LBI_EPISODES;
+    hot->is_plain &= !hot->is_timed;
     hot->is_stamped = measure == LBI_DELAY_TAIL;
     double level =
         hot->is_stamped ? sw->question.level * LBI_PS_PER_SECOND + 0.5 : sw->question.level;

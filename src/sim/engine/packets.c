@@ -186,7 +186,7 @@ static lb_status draw(void *state, const void *which, lbi_rng *rng, double *stat
     for (size_t i = 0; l->late && i < batch->count; i++)
         if (l->late[drawn[i].flow])
             ((lbi_packet *)drawn)[i].size = LBI_LATE_SIZE + drawn[i].flow;
-    batch->late_sizes = (lbi_late_sizes){draw_late_size, g};
+    batch->late_sizes = (lbi_late_sizes){l->late ? draw_late_size : NULL, g};
     batch->items = drawn;
     batch->work = (int64_t)((double)(2 + batch->count + g->layout->flow_count) +
                             l->changes * (double)(batch->until - batch->from));
