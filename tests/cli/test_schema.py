@@ -23,9 +23,23 @@ BAD_SOURCES = [
     {"type": "fluid", "on_rate": 1, "off_rate": 1, "peak": 1, "regulator": {"rate": 1}}]
 BAD_QUEUES = [
     {"type": "buffer"}, {**BUFFER, "capacity": -1}, {**BUFFER, "capacity": "64 KB"},
-    {**BUFFER, "limit": 3}, {**BUFFER, "service": 1.5}, {"type": "priority", "capacities": []},
+    {**BUFFER, "limit": 3}, {**BUFFER, "service": -1}, {"type": "priority", "capacities": []},
     {"type": "fabric"}, {"type": "fabric", "nodes": [{"name": "a", "rate": 1}]}]
-BAD = ([scenario(source, BUFFER, link=LINK) for source in BAD_SOURCES]
+PACKETS = {"type": "packet-poisson", "mean": "1 Gbps", "size": "imix"}
+PORT = {"name": "p", "rate": "10G"}
+SWITCH = {"type": "switch", "ports": [PORT]}
+BAD_PACKETS = [
+    {**PACKETS, "mean": 1}, {**PACKETS, "size": "large"}, {**PACKETS, "size": []}, {**PACKETS, "route": ["p"]},
+    {**PACKETS, "type": "packet-onoff"}, {**PACKETS, "type": "packet-periodic", "period": "1 ms"},
+    {"type": "packet-trace", "file": "a.pcap", "slot": "1 ms"}]
+BAD_SWITCHES = [
+    {"type": "switch"}, {**SWITCH, "cell": "frame"}, {**SWITCH, "ports": [{**PORT, "count": 1025}]},
+    {**SWITCH, "ports": [{**PORT, "queues": [{"weight": 0}]}]}, {**SWITCH, "ports": [{**PORT, "shaper": {}}]},
+    {**SWITCH, "ports": [{**PORT, "queues": [{"wred": {"min": 1, "max": 2}}]}]},
+    {"type": "policer", "meter": "srtcm", "cir": "1G"}, {"type": "policer", "meter": "red", "cir": "1G", "cbs": 1}]
+BAD = ([scenario(source, SWITCH) for source in BAD_PACKETS]
+       + [scenario(PACKETS, queue) for queue in BAD_SWITCHES]
+       + [scenario(source, BUFFER, link=LINK) for source in BAD_SOURCES]
        + [scenario(COIN, queue, link=LINK) for queue in BAD_QUEUES]
        + [{"queue": BUFFER}, walk(5, version=2), walk(5, extra=1), walk(5, link={**LINK, "rate": 1})])
 
@@ -49,10 +63,15 @@ class Schema(CommandTest):
 
     def test_the_seeds_and_the_documented_scenarios_are_valid(self):
         texts = [path.read_text() for path in (ROOT / "tests/fuzz/seeds/scenario").glob("*.json")]
-        texts += re.findall(r"```json\n(.*?)```", (ROOT / "docs/scenarios.md").read_text(), re.DOTALL)
+        for page in ("scenarios.md",):
+            texts += re.findall(r"```json\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL)
         self.assertGreaterEqual(len(texts), 9)
         for text in texts:
             self.validator.validate(json.loads(text))
+
+    def test_both_take_packets(self):
+        self.validator.validate(scenario(PACKETS, SWITCH))
+        self.answer("loss", scenario(PACKETS, SWITCH))
 
     def test_both_refuse_bad_scenarios(self):
         for bad in BAD:

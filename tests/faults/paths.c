@@ -31,6 +31,23 @@
     "{'type':'fabric','nodes':[{'name':'a','rate':1.5,'capacities':[3]},{'name':'b','rate':1,'"    \
     "capacities':[8]}],'hot_spot':{'node':'b'}}"
 
+#define PACKETS "{'type':'packet-poisson','mean':'6G','size':'imix'}"
+#define TRAINS "{'type':'packet-periodic','period':'1ms','packets':50,'peak':'40G','size':1500}"
+#define ALL_PACKETS                                                                                \
+    PACKETS "," TRAINS ",{'type':'packet-onoff','port':'q','peak':'25G','mean':'2G','burst':'9kB'" \
+            ",'size':{'geometric':900}},"                                                          \
+            "{'type':'packet-mmpp','rates':['1G','2G'],'generator':[[-1e5,1e5],[1e5,-1e5]],'"      \
+            "class':1,'size':[{'size':64,'weight':1}]},"                                           \
+            "{'type':'incast','every':'1ms','senders':20,'packets':2,'peak':'1G','jitter':'1us','" \
+            "size':64}"
+#define RING                                                                                       \
+    "{'type':'switch','ports':[{'name':'p','rate':'10G','queues':[{'limit':'20 packets'}]}]}"
+#define SWITCH                                                                                     \
+    "{'type':'switch','cell':208,'pool':'30kB','ports':[{'name':'p','rate':'10G','queues':[{'"     \
+    "alpha':1,'weight':1},"                                                                        \
+    "{'weight':2}],'shaper':{'rate':'9G','burst':'9kB'}},{'name':'q','count':2,'rate':'10G'}]}"
+#define POLICER "{'type':'policer','meter':'srtcm','cir':'10G','cbs':'9kB','ebs':'3kB'}"
+
 const path paths[] = {
     {"read sources", run_read, LB_METHOD_AUTO,
      BURSTY "," CONSTANT "," POISSON "," MMPP "," PERIODIC "," MATRICES, BUFFER},
@@ -73,6 +90,13 @@ const path paths[] = {
     {"simulated curve", run_curve, LB_METHOD_TWIST, POISSON, BUFFER},
     {"series", run_series, LB_METHOD_AUTO, POISSON, BUFFER},
     {"packet fits", run_packet_fits, LB_METHOD_AUTO, POISSON, BUFFER},
+    {"write a switch", run_write, LB_METHOD_AUTO, ALL_PACKETS, SWITCH},
+    {"packet by packet", run_golden, LB_METHOD_AUTO, ALL_PACKETS, SWITCH},
+    {"twisted packets", run_packet_twist, LB_METHOD_AUTO, PACKETS "," TRAINS, RING},
+    {"exact port", run_loss, LB_METHOD_EXACT, PACKETS, RING},
+    {"replayed packets", run_loss, LB_METHOD_CRUDE, TRAINS, RING},
+    {"plain switch", run_loss, LB_METHOD_CRUDE, PACKETS, RING},
+    {"simulated policer", run_loss, LB_METHOD_TWIST, PACKETS, POLICER},
     {"table and fit", run_table_and_fit, LB_METHOD_AUTO, POISSON, BUFFER},
 };
 const int path_count = sizeof paths / sizeof *paths;

@@ -4,9 +4,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Runs the next call only if all before it succeeded. */
-#define THEN(call) (status = status == LB_OK ? (call) : status)
-
 static lb_status keep(errand *e, lb_status status, lb_result *const *result) {
     e->value = lb_result_log10(*result);
     lb_result_free(*result);

@@ -116,7 +116,7 @@ static const char *const faults[][2] = {
     {TOP("'name': []"), "name is an array; give a string"},
     {TOP("'link': 5"), "link is 5; give an object"},
     {TOP("'link': {'rate': 1e9, 'cell': '1 B'}"), "link.rate is 1000000000; give a rate with"},
-    {TOP("'link': {'rate': '1 Gbps', 'cell': '1 B'}"), "link.rate: \"1 Gbps\" is ambiguous"},
+    {TOP("'link': {'rate': '1 mbps', 'cell': '1 B'}"), "link.rate: \"1 mbps\" is ambiguous"},
     {TOP("'link': {'rate': '1 Gbit/s'}"), "link.cell is missing"},
     {SOURCE("'type': 'onoff', 'p_on': 1.5, 'p_off': 0.1"), "sources[1].p_on is 1.5"},
     {SOURCE("'type': 'onoff', 'p_on': null, 'p_off': 0.1"), "sources[1].p_on is null"},

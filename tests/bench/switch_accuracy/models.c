@@ -39,7 +39,7 @@ static lb_source *surging(lbi_rng *rng, double on, double services) {
 static lb_switch *thresholds(lbi_rng *rng, size_t ports, double size) {
     lb_switch *sw = one_port(RATE, 1, LB_CELL_PACKET, 0);
     require_ok(lb_switch_set_pool(sw, cells(size)));
-    for (size_t p = 0; p < ports; p++) {
+    for (size_t p = 0; p < ports && p < sizeof names / sizeof *names; p++) {
         require_ok(p ? lb_switch_add_port(sw, names[p], RATE, 1) : LB_OK);
         require_ok(lb_switch_set_alpha(sw, names[p], 0, ldexp(1, (int)whole(rng, -1, 3))));
         require_ok(lb_switch_set_reserved(sw, names[p], 0, whole(rng, 0, 3)));
@@ -82,7 +82,7 @@ static lb_model *seldom_on(lbi_rng rng, double size) {
     if (ports > 1)
         sending(model, smooth(&rng, 0.1, 0.4), 1, "p", 0);
     double on = spread(&rng, 1e-7, 1e-3), services = spread(&rng, 3, 100);
-    return sending(model, surging(&rng, on, services), 1, names[ports - 1], 0);
+    return sending(model, surging(&rng, on, services), 1, ports > 1 ? "q" : "p", 0);
 }
 
 static lb_model *priorities(lbi_rng rng, double size) {
