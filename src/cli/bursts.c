@@ -1,7 +1,7 @@
 #include "bursts.h"
 
-#include "output.h"
 #include "number.h"
+#include "output.h"
 #include "picture.h"
 #include "progress.h"
 #include "spread.h"
@@ -86,7 +86,8 @@ static lb_status draw(const arguments *args, const burst_curve *c) {
     if (!status)
         status = lb_plot_add_panel(plot, "burst", LB_DIMENSION_SIZE, LB_SCALE_LOG);
     if (!status)
-        status = lb_plot_add_line(plot, "the smallest bucket that passes every packet", x, x + count, count);
+        status = lb_plot_add_line(plot, "the smallest bucket that passes every packet", x,
+                                  x + count, count);
     free(x);
     return finish_plot(plot, status, args->given[OPT_SVG]);
 }

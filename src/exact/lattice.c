@@ -120,7 +120,8 @@ static lb_status tabulate_cells(lbi_work *work, lbi_lattice *walk) {
 }
 
 lb_status lbi_lattice_new(lbi_work *work, const lbi_shape *shape, lbi_lattice *walk) {
-    *walk = (lbi_lattice){.shape = shape, .sources = (size_t)shape->cycle, .unmarked = (size_t)shape->cycle};
+    *walk = (lbi_lattice){
+        .shape = shape, .sources = (size_t)shape->cycle, .unmarked = (size_t)shape->cycle};
     lbi_sparse_dbmap *lanes;
     LBI_ALLOC(&work->arena, lanes, shape->lane_count);
     for (size_t c = 0; c < shape->lane_count; c++) {

@@ -27,8 +27,12 @@ lb_status lbi_shape_of(const lb_model *model, bool episodes, lbi_arena *arena, l
                         lbi_queue_name(model->queue));
     const lbi_node *node = lbi_hot_node(model);
     int64_t service = (node->cells + node->slots - 1) / node->slots;
-    *shape = (lbi_shape){.service = service, .increment = 1, .unit = 1, .cycle = node->slots,
-                         .shortfall = service * node->slots - node->cells, .episodes = episodes};
+    *shape = (lbi_shape){.service = service,
+                         .increment = 1,
+                         .unit = 1,
+                         .cycle = node->slots,
+                         .shortfall = service * node->slots - node->cells,
+                         .episodes = episodes};
     lbi_group *next;
     LBI_ALLOC(arena, next, model->group_count);
     for (size_t c = 0; c <= model->hot_class; c++) {

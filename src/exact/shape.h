@@ -1,7 +1,8 @@
 /* The form and size of a model's chain, known before anything is built.
  *
  * The content of one class is the level. The phase holds all else: the sources, the place in the
- * cycle of a service that is a ratio, the contents of the other classes and, for episodes, whether this busy period has lost a cell. */
+ * cycle of a service that is a ratio, the contents of the other classes and, for episodes, whether
+ * this busy period has lost a cell. */
 #ifndef LBI_SHAPE_H
 #define LBI_SHAPE_H
 
@@ -49,7 +50,8 @@ void lbi_shape_merge_last(lbi_shape *shape);
 size_t lbi_shape_endless_lanes(const lbi_shape *shape);
 
 static inline double lbi_mean_service(const lbi_shape *shape) {
-    return ((double)shape->service * (double)shape->cycle - (double)shape->shortfall) / (double)shape->cycle;
+    return ((double)shape->service * (double)shape->cycle - (double)shape->shortfall) /
+           (double)shape->cycle;
 }
 
 static inline bool lbi_level_is_hot(const lbi_shape *shape) {

@@ -1,9 +1,10 @@
 /* Divides the traffic into tables and counts. */
 #include "source/sampler_parts.h"
 
-#define CUT 1e-18              /* Of an endless law: below what a draw resolves. */
-#define QUIET_FOR_TABLE 0.3    /* Changes a slot below which it pays to jump between them. */
-#define QUIET_FOR_COUNTS 0.05  /* Lower, as counts are slower than the tables that they displace.  \
+#define CUT 1e-18           /* Of an endless law: below what a draw resolves. */
+#define QUIET_FOR_TABLE 0.3 /* Changes a slot below which it pays to jump between them. */
+#define QUIET_FOR_COUNTS                                                                           \
+    0.05                       /* Lower, as counts are slower than the tables that they displace.  \
                                 */
 #define RAREST_IN_TABLE 1e-7   /* A column resolves some 1e-11; rarer changes would be distorted. */
 #define MOST_CELLS_A_SLOT 4e12 /* Times the largest increment, it fits 63 bits. */

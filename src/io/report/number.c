@@ -50,7 +50,8 @@ static numeral show_in(double value, const unit *units) {
     while (units[1].name && fabs(value) >= units[1].size)
         units++;
     numeral n;
-    lbi_format(n.text, sizeof n.text, "%.4g%s%s", value / units->size, *units->name ? " " : "", units->name);
+    lbi_format(n.text, sizeof n.text, "%.4g%s%s", value / units->size, *units->name ? " " : "",
+               units->name);
     return n;
 }
 

@@ -1,4 +1,5 @@
-/* The inside of a plot. A position is a value, or on a logarithmic axis its logarithm to base 10. */
+/* The inside of a plot. A position is a value, or on a logarithmic axis its logarithm to base 10.
+ */
 #ifndef LBI_PLOT_H
 #define LBI_PLOT_H
 
@@ -9,7 +10,8 @@
 enum { LBI_LABEL_BYTES = 260, LBI_TITLE_BYTES = 1028 }; /* More than is shown, at 4 a character. */
 
 typedef struct {
-    double x, y, low, high; /* Positions. `y` is minus infinity for a marked 0, and NaN for a gap. */
+    double x, y, low,
+        high; /* Positions. `y` is minus infinity for a marked 0, and NaN for a gap. */
     lb_kind kind;
     bool has_warning;
 } lbi_plot_point;

@@ -60,8 +60,12 @@ static void run_walks(void *context, lbi_block *block, lbi_hit_sink sink) {
         }
         if (height < p->barriers[0])
             continue;
-        lbi_hit hit = {height, -p->decay * (double)height,
-                       lbi_log_lowerings(p->decay, lowerings), lowering, w->first, w->state};
+        lbi_hit hit = {height,
+                       -p->decay * (double)height,
+                       lbi_log_lowerings(p->decay, lowerings),
+                       lowering,
+                       w->first,
+                       w->state};
         hit.log_weight -= lbi_sampler_log_perron(w->sampler, LBI_TWISTED, w->state);
         if (!sink.take(sink.context, block, &hit))
             return;
