@@ -148,6 +148,42 @@ START_TEST(a_device_runs_in_the_hosts_environment_on_every_thread) {
 }
 END_TEST
 
+/* A bucket of 5000 B at 1 Gbit/s, by the time at which it will be full. */
+static int32_t police(void *instance, int64_t time_ps, size_t source, size_t port,
+                      size_t traffic_class, uint32_t size, lb_packet_report *report,
+                      int32_t *verdict) {
+    static _Thread_local unsigned packets;
+    (void)source, (void)port, (void)traffic_class, (void)report;
+    int64_t *full_at = instance,
+            then = (*full_at > time_ps ? *full_at : time_ps) + 8000 * (int64_t)size;
+    *verdict = then - time_ps > 8000 * 5000 ? LB_VERDICT_DROP : LB_VERDICT_PASS;
+    *full_at = *verdict == LB_VERDICT_PASS ? then : *full_at;
+    return packets++ % 64 ? 0 : note_callback();
+}
+
+START_TEST(so_does_a_device_of_packets) {
+    static const path policer = {
+        "a policer", run_loss, LB_METHOD_TWIST,
+        "{'type':'packet-poisson','mean':'500 Mbit/s','size':'1000 B'}",
+        "{'type':'policer','meter':'gcra','cir':'1 Gbit/s','cbs':'5000 B'}"};
+    errand e = errand_new(&policer, 2);
+    lb_packet_device *device;
+    lb_result *loss;
+    OK(lb_packet_device_new(&device, reset, police));
+    OK(lb_packet_device_set_factory(device, create, destroy, NULL));
+    OK(lb_packet_device_set_state(device, sizeof(int64_t), save, restore));
+    OK(lb_packet_device_set_lifetime(device, 0.1));
+    enter_host(TRAPS);
+    lb_status status = lb_sim_packet_device_loss(e.sim, e.model, device, &loss);
+    leave_host();
+    OK(status);
+    ck_assert_int_gt(callbacks, 4);
+    lb_result_free(loss);
+    lb_packet_device_free(device);
+    errand_free(&e);
+}
+END_TEST
+
 static int32_t density(void *user, double time, double *value) {
     (void)user, (void)time;
     *value = 0.5;
@@ -178,5 +214,6 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, every_path_gives_its_usual_answer, 0, path_count);
     tcase_add_test(tests, not_even_an_inexact_result_is_seen);
     tcase_add_test(tests, a_device_runs_in_the_hosts_environment_on_every_thread);
+    tcase_add_test(tests, so_does_a_device_of_packets);
     tcase_add_test(tests, so_do_a_density_and_a_readers_progress);
 }
