@@ -134,26 +134,31 @@ lbi_target lbi_specified_target(const lbi_packet_layout *layout, size_t queue) {
         cells = layout->pool + facts->reserved;
     if (cells != LB_UNBOUNDED)
         return (lbi_target){queue, layout->ports[facts->port].drain,
-                            (double)cells / lbi_queue_mean(layout, queue, LBI_STAT_CELLS), true,
-                            false};
+                            (double)cells / lbi_queue_mean(layout, queue, LBI_STAT_CELLS),
+                            .is_known = true};
     double mean =
         lbi_queue_packet_rate(layout, queue) * lbi_queue_mean(layout, queue, LBI_STAT_BYTES);
-    return (lbi_target){queue, 2 * mean, GUESSED_PACKETS, false, false};
+    return (lbi_target){queue, 2 * mean, GUESSED_PACKETS, .is_known = false};
 }
 
 lb_status lbi_measure_target(lbi_packet_bed *bed, size_t queue, lbi_target *target) {
     const lbi_packet_layout *layout = bed->layout;
     double traits[LBI_TRAITS];
     *target = lbi_specified_target(layout, queue);
-    double most = target->is_known ? LEAST_CLIMB + FLOOD_FILLS * target->packets : LARGEST_FLOOD;
-    LBI_TRY(lbi_flood(lbi_device_subject(&bed->driver), layout, queue, ROUGH_WINDOW,
-                      (int64_t)lbi_min(most, LBI_LONGEST_JOURNAL), traits));
+    double fills = target->is_known ? LEAST_CLIMB + FLOOD_FILLS * target->packets : LARGEST_FLOOD;
+    int64_t most = (int64_t)lbi_min(fills, LBI_LONGEST_JOURNAL), ring;
+    lbi_subject device = lbi_device_subject(&bed->driver);
+    LBI_TRY(lbi_flood(device, layout, queue, ROUGH_WINDOW, most, traits));
     target->has_dropped = !isnan(traits[LB_TRAIT_RATE]) || !isnan(traits[LB_TRAIT_BURST]);
     if (traits[LB_TRAIT_RATE] > 0) {
         target->drain = traits[LB_TRAIT_RATE] / (layout->drains_packets ? 1 : 8);
         target->is_known = true;
     }
-    if (traits[LB_TRAIT_BURST] > 0)
-        target->packets = traits[LB_TRAIT_BURST] / lbi_queue_mean(layout, queue, LBI_STAT_CELLS);
+    if (!(traits[LB_TRAIT_BURST] > 0))
+        return LB_OK;
+    LBI_TRY(lbi_flood_ring(device, layout, queue, most, &ring));
+    target->is_ring = ring > 0;
+    target->packets = ring ? (double)ring
+                           : traits[LB_TRAIT_BURST] / lbi_queue_mean(layout, queue, LBI_STAT_CELLS);
     return LB_OK;
 }

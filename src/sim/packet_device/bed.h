@@ -14,6 +14,7 @@ typedef struct {
     double drain;     /* As in lbi_port_facts. */
     double packets;   /* Of the mean size, that it holds. */
     bool is_known;    /* Else the two are mere guesses. */
+    bool is_ring;     /* It holds as many whatever their size. */
     bool has_dropped; /* In a flood. */
 } lbi_target;
 
@@ -45,7 +46,7 @@ lb_status lbi_packet_bed_reset(lbi_packet_bed *bed);
 
 /* Sends a sequence from a reset, up to the watched queue's first loss. Sets how many packets that
  * took, or 0. The journal is left alone, and nothing is compared. */
-lb_status lbi_packet_bed_replay_to_loss(void *bed, const lb_packets *packets, size_t *length);
+lb_status lbi_packet_bed_replay_to_loss(void *context, const lb_packets *packets, size_t *length);
 
 /* Once it is, nothing more is sent until a reset. */
 static inline bool lbi_packet_bed_is_spent(const lbi_packet_bed *bed) {

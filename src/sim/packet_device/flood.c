@@ -156,3 +156,17 @@ lb_status lbi_flood(lbi_subject subject, const lbi_packet_layout *layout, size_t
     traits[LB_TRAIT_GREEN_RATE] *= bits;
     return LB_OK;
 }
+
+lb_status lbi_flood_ring(lbi_subject subject, const lbi_packet_layout *layout, size_t queue,
+                         int64_t most, int64_t *packets) {
+    flood f = {subject, layout, .most = most};
+    int64_t large;
+    survey(&f, queue);
+    uint32_t size = (uint32_t)lbi_min(f.largest, 2.0 * f.packet.size);
+    LBI_TRY(subject.reset(subject.context));
+    LBI_TRY(pour(&f, size, most, LB_VERDICT_DROP, &large));
+    LBI_TRY(subject.reset(subject.context));
+    LBI_TRY(pour(&f, f.smallest, large + 1, LB_VERDICT_DROP, packets));
+    *packets = *packets == large && 2 * f.smallest <= size ? large : 0;
+    return LB_OK;
+}

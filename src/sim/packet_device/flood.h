@@ -25,4 +25,9 @@ lbi_subject lbi_device_subject(lbi_packet_driver *driver);
 lb_status lbi_flood(lbi_subject subject, const lbi_packet_layout *layout, size_t queue,
                     int64_t window, int64_t most, double traits[LBI_TRAITS]);
 
+/* Sets the packets that the queue takes at once if that is the same for any size, as in a ring of
+ * descriptors; else, or if the traffic's sizes are too alike to tell, 0. */
+lb_status lbi_flood_ring(lbi_subject subject, const lbi_packet_layout *layout, size_t queue,
+                         int64_t most, int64_t *packets);
+
 #endif

@@ -5,11 +5,22 @@
 
 #include "sim/packet_device/bed.h"
 
-/* As in lbi_system. `bad_ages` is NULL if there are none, or too many to single out. */
 typedef struct {
-    bool *bad_ages;
     int64_t span;
+    size_t count;   /* Of the spans in a life. */
+    bool *bad_ages; /* As in lbi_system; NULL if there are none, or too many to single out. */
+    double *lag;    /* With those: the time lost to stalls before each span, and after the last. */
 } lbi_stalls;
+
+/* The time for which it has served, at this age. It never steps back. */
+static inline int64_t lbi_time_served(const lbi_stalls *stalls, int64_t age) {
+    size_t at = (size_t)(age / stalls->span);
+    if (at >= stalls->count)
+        return age - (int64_t)stalls->lag[stalls->count];
+    double part = (double)(age % stalls->span) / (double)stalls->span;
+    return age - (int64_t)stalls->lag[at] -
+           (int64_t)(part * (stalls->lag[at + 1] - stalls->lag[at]));
+}
 
 /* It stops early at a difference from the model, or once the clock of lbi_now() passes
  * `give_up_at`. */

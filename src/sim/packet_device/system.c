@@ -9,7 +9,7 @@
 
 typedef struct lbi_device_flow {
     lbi_arrival arrival; /* But for its time and size. */
-    bool is_hot, fills_bucket;
+    bool is_hot;
 } device_flow;
 
 typedef struct {
@@ -52,7 +52,7 @@ static lb_status open_instance(const lbi_system *system, const lbi_poller *polle
     lb_status status = lbi_packet_driver_open(&in->driver, owner->device, owner->layout, poller);
     in->driver.report.listener = (lbi_listener){hear, in};
     if (status == LB_OK)
-        status = lbi_packet_guide_open(&in->guide, &owner->guide);
+        status = lbi_packet_guide_open(&in->guide, &owner->guide, &in->driver);
     if (status != LB_OK)
         close_instance(in);
     return status;
@@ -77,9 +77,6 @@ static inline lb_status offer(instance *in, lbi_packet packet) {
     if (owner->system.replays)
         LBI_TRY(lbi_packet_journal_offer(&in->journal, arrival));
     LBI_TRY(lbi_packet_driver_offer(&in->driver, &arrival, &verdict));
-    if (flow->fills_bucket && verdict != LB_VERDICT_DROP)
-        lbi_packet_guide_fill(&in->guide, packet.time,
-                              (double)(packet.size + owner->layout->framing.overhead));
     in->hot.offered += flow->is_hot;
     in->hot.offered_bytes += flow->is_hot * (int64_t)packet.size;
     if (verdict != LB_VERDICT_PASS && flow->is_hot) {
@@ -99,7 +96,10 @@ static lb_status take(void *state, const lbi_batch *batch, bool is_final, lbi_rn
         LBI_TRY(lbi_packet_journal_advance(&in->journal, batch->until - in->origin));
     LBI_TRY(lbi_packet_driver_advance(&in->driver, batch->until - in->origin));
     in->work += PACKET_WORK * (double)(1 + batch->count);
-    return lbi_packet_guide_update(&in->guide, &in->driver, batch, rng);
+    /* A plain run needs a guide only for its pilot to find the warm-up. */
+    if (in->owner->system.why_plain && in->driver.poller->block)
+        return LB_OK;
+    return lbi_packet_guide_update(&in->guide, batch, in->origin, rng);
 }
 
 static void read_instance(void *state, lbi_reading *reading) {
@@ -180,9 +180,7 @@ static lb_status describe_flows(lbi_packet_device_system *d, lbi_arena *arena) {
     LBI_ALLOC(arena, d->flows, layout->flow_count);
     for (size_t i = 0; i < layout->flow_count; i++) {
         lbi_arrival arrival = lbi_arrival_of(layout, (lbi_packet){.flow = (uint32_t)i});
-        d->flows[i] = (device_flow){arrival, layout->queue_of[i] == layout->hot,
-                                    d->guide.evidence == LBI_BY_BUCKET &&
-                                        arrival.port == layout->queues[layout->hot].port};
+        d->flows[i] = (device_flow){arrival, layout->queue_of[i] == layout->hot};
     }
     return LB_OK;
 }
@@ -196,11 +194,9 @@ lb_status lbi_packet_device_system_init(lbi_packet_device_system *d, const lbi_j
     lbi_traffic *traffic;
     LBI_TRY(lbi_packet_traffic_new(job, d->layout, true, &traffic));
     LBI_TRY(lbi_packet_system_init(&nominal, job, d->layout, traffic));
-    d->guide = lbi_plan_guide(job->model, d->layout, d->device, audit);
-    if (why_plain) /* Only the warm-up needs a guide, and the cheapest will do. */
-        d->guide.evidence = d->guide.evidence == LBI_BY_MODEL ? LBI_BY_BUCKET : d->guide.evidence;
+    LBI_TRY(lbi_plan_guide(job, d->layout, d->device, audit, &d->guide));
     *s = nominal.system;
-    if (!d->guide.is_near_model) {
+    if (d->guide.is_fitted) {
         s->top = d->guide.top;
         s->service = d->guide.service;
         s->levels = audit->target.is_known ? (size_t)lbi_min(audit->target.packets + 1, 1e6) : 0;

@@ -14,7 +14,7 @@ typedef struct {
 } lbi_packet_device_system;
 
 /* The device, the layout and the audit are set already. */
-lb_status lbi_packet_device_system_init(lbi_packet_device_system *system, const lbi_job *job,
+lb_status lbi_packet_device_system_init(lbi_packet_device_system *d, const lbi_job *job,
                                         const char *why_plain);
 
 #endif
