@@ -69,7 +69,7 @@ static void raise_load_until_visible(trial *t) {
     do {
         t->load += (1 - t->load) / 12;
         measure(t, t->spec, BRUTE_PACKETS / 20);
-    } while (t->truth < VISIBLE && t->load < 0.97);
+    } while ((t->truth < VISIBLE || t->truth_error > t->truth / 2) && t->load < 0.97);
     measure(t, t->spec, BRUTE_PACKETS);
 }
 

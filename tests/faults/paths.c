@@ -20,6 +20,11 @@
 #define ROUTED                                                                                     \
     "{'type':'onoff','count':2,'p_on':0.1,'p_off':0.3,'route':['a','b']},{'type':'bernoulli','p_"  \
     "cell':0.2,'route':['b']}"
+#define KILOBYTES "{'type':'packet-poisson','size':'1000 B','mean':'3 Gbit/s'}"
+#define SMALL_RING                                                                                 \
+    "{'type':'switch','ports':[{'name':'out','rate':'10 Gbit/s','queues':[{'limit':'6 "            \
+    "packets'}]}]}"
+#define GCRA "{'type':'policer','meter':'gcra','cir':'10 Gbit/s','cbs':'6000 B'}"
 #define BUFFER "{'type':'buffer','capacity':6}"
 #define TINY "{'type':'buffer','capacity':2}"
 #define ENDLESS "{'type':'buffer','capacity':null}"
@@ -70,6 +75,9 @@ const path paths[] = {
     {"device", run_device, LB_METHOD_TWIST, BURSTY, BUFFER},
     {"conformance", run_conformance, LB_METHOD_TWIST, BURSTY, BUFFER},
     {"witness", run_witness, LB_METHOD_TWIST, BURSTY, BUFFER},
+    {"packet device", run_packet_losses, LB_METHOD_TWIST, KILOBYTES, SMALL_RING},
+    {"packet meter", run_packet_meter, LB_METHOD_TWIST, KILOBYTES, GCRA},
+    {"packet conformance", run_packet_conformance, LB_METHOD_TWIST, KILOBYTES, SMALL_RING},
     {"exact loss", run_loss, LB_METHOD_AUTO, BURSTY "," POISSON, BUFFER},
     {"exact offsets", run_loss, LB_METHOD_EXACT, CONSTANT, TINY},
     {"exact episodes", run_episodes, LB_METHOD_EXACT, BURSTY, BUCKET},

@@ -4,6 +4,9 @@
 
 #include <leakybucket/io.h>
 
+/* Runs the next call only if all before it succeeded. */
+#define THEN(call) (status = status == LB_OK ? (call) : status)
+
 typedef struct {
     const lb_model *model;
     const char *text; /* Of the scenario. */
@@ -37,6 +40,8 @@ lb_status run_read(errand *e), run_loss(errand *e), run_tail(errand *e), run_epi
     run_curve(errand *e), run_rank(errand *e), run_stream(errand *e), run_shards(errand *e),
     run_device(errand *e), run_conformance(errand *e), run_witness(errand *e),
     run_hybrid(errand *e), run_table_and_fit(errand *e), run_generating_functions(errand *e);
+lb_status run_packet_losses(errand *e), run_packet_meter(errand *e),
+    run_packet_conformance(errand *e);
 
 lb_status run_series(errand *e), run_packet_fits(errand *e);
 
