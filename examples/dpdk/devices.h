@@ -101,7 +101,8 @@ static int32_t offer_to_red(void *instance, int64_t time_ps, size_t source, size
     red_port *p = instance;
     advance_red(p, time_ps, report);
     uint32_t held = p->tail - p->head;
-    int drops = rte_red_enqueue(&p->config, &p->red, held, time_ps / PS_PER_BYTE) || held == RING_SIZE;
+    int drops =
+        rte_red_enqueue(&p->config, &p->red, held, time_ps / PS_PER_BYTE) || held == RING_SIZE;
     int64_t start = held ? p->ring[(p->tail - 1) % RING_SIZE] : time_ps;
     if (!drops)
         p->ring[p->tail++ % RING_SIZE] = start + (int64_t)size * PS_PER_BYTE;

@@ -35,7 +35,8 @@ typedef enum lb_trait {
 
 /** Drives the queues in turn through overflow and back, `overflows` times in all, and then sends
  * `plain_packets` of plain traffic. It stops at the first difference, shrinks the packets that show
- * it, and measures the traits of that queue. Of `sim`, only the seed, time limit and progress count.
+ * it, and measures the traits of that queue. Of `sim`, only the seed, time limit and progress
+ * count.
  * @own free with lb_packet_conformance_free(). @errors INVALID, UNSUPPORTED (also for a model that
  * never loses), NO_ANSWER (no overflow was reached, or the time ran out), CALLBACK, CANCELLED,
  * TOO_LARGE, NO_MEMORY. @threads shared, with a factory. @cost O(packets), and some millions of

@@ -30,8 +30,13 @@ static void find_departure(lbi_comparison *c, size_t queue, lbi_arrival other) {
     const compared_queue *q = &c->queues[queue];
     lbi_arrival own = q->unmatched.items[q->first];
     lbi_arrival device = q->device_leads ? own : other, nominal = q->device_leads ? other : own;
-    find(c, (lbi_finding){LB_DIFFERENCE_DEPARTURE, queue, {0}, device.time, nominal.time,
-                          device.size, nominal.size});
+    find(c, (lbi_finding){LB_DIFFERENCE_DEPARTURE,
+                          queue,
+                          {0},
+                          device.time,
+                          nominal.time,
+                          device.size,
+                          nominal.size});
 }
 
 static lb_status match(lbi_comparison *c, const lbi_notice *notice, bool is_devices) {
@@ -108,15 +113,19 @@ static void check_early_drops(lbi_comparison *c, size_t queue, const lbi_ruling 
     q->most_expected += ruling->most_chance;
     double nearest = lbi_max(q->least_expected, lbi_min(q->early_drops, q->most_expected));
     if (fabs(q->early_drops - nearest) > WRED_DEVIATIONS * (sqrt(nearest) + WRED_DEVIATIONS / 3))
-        find(c, (lbi_finding){.kind = LB_DIFFERENCE_WRED, .queue = queue,
-                              .device = (int64_t)q->early_drops, .nominal = (int64_t)round(nearest)});
+        find(c, (lbi_finding){.kind = LB_DIFFERENCE_WRED,
+                              .queue = queue,
+                              .device = (int64_t)q->early_drops,
+                              .nominal = (int64_t)round(nearest)});
 }
 
 static lb_status check_contents(lbi_comparison *c, size_t queue, const lbi_arrival *arrival) {
     int64_t held, nominal = c->reference->ops->cells(c->reference, arrival);
     LBI_TRY(lbi_packet_driver_contents(c->driver, queue, &held));
     if (llabs(held - nominal) > c->reference->tolerance)
-        find(c, (lbi_finding){.kind = LB_DIFFERENCE_CONTENTS, .queue = queue, .device = held,
+        find(c, (lbi_finding){.kind = LB_DIFFERENCE_CONTENTS,
+                              .queue = queue,
+                              .device = held,
                               .nominal = nominal});
     return LB_OK;
 }
@@ -127,13 +136,16 @@ static lb_status compare(lbi_comparison *c, const lbi_arrival *arrival, int32_t 
     const compared_queue *q = &c->queues[queue];
     lbi_ruling ruling;
     LBI_TRY(reference->ops->rule(reference, arrival, &ruling));
-    if (has_departures(c) && q->unmatched.count && arrival->time - q->unmatched.items[q->first].time > c->time_tolerance)
+    if (has_departures(c) && q->unmatched.count &&
+        arrival->time - q->unmatched.items[q->first].time > c->time_tolerance)
         find_departure(c, queue, (lbi_arrival){.time = -1});
     /* A switch has no colours, so its device may mark what it likes. */
     if (reference->ops->cells && verdict == LB_VERDICT_YELLOW)
         verdict = LB_VERDICT_PASS;
     if (!(ruling.allowed >> verdict & 1)) {
-        find(c, (lbi_finding){.kind = LB_DIFFERENCE_VERDICT, .queue = queue, .device = verdict,
+        find(c, (lbi_finding){.kind = LB_DIFFERENCE_VERDICT,
+                              .queue = queue,
+                              .device = verdict,
                               .nominal = ruling.verdict});
         return LB_OK;
     }

@@ -5,7 +5,7 @@
 
 #define TRIP_LIFE ((size_t)1 << 20) /* Packets between resets: long, so that counters may wrap. */
 #define SHRINK_BUDGET 2e6
-#define FINE_WINDOW 65536           /* Gives a rate to well within the 0.01% that is printed. */
+#define FINE_WINDOW 65536 /* Gives a rate to well within the 0.01% that is printed. */
 #define FLOOD_FILLS 256.0
 #define FRUITLESS_TRIPS (3 * LBI_SURGE_SCOPES) /* In a row, after which a queue is passed over. */
 
@@ -102,7 +102,8 @@ static lb_status measure_traits(run *r) {
     int64_t most = (int64_t)lbi_min(FINE_WINDOW + fills, LBI_LONGEST_JOURNAL);
     LBI_TRY(lbi_flood(lbi_reference_subject(bed->comparison.reference), bed->layout, queue,
                       FINE_WINDOW, most, nominal));
-    LBI_TRY(lbi_flood(lbi_device_subject(&bed->driver), bed->layout, queue, FINE_WINDOW, most, device));
+    LBI_TRY(
+        lbi_flood(lbi_device_subject(&bed->driver), bed->layout, queue, FINE_WINDOW, most, device));
     for (size_t k = 0; k < LBI_TRAITS; k++) {
         o->nominal[k] = nominal[k];
         o->device[k] = device[k];
@@ -190,7 +191,9 @@ lb_status lb_sim_packet_conformance(const lb_sim *sim, const lb_model *model,
     LBI_REQUIRE(device);
     LBI_TRY(lbi_check_integer("overflows", overflows, 0, LB_MAX_CAPACITY));
     LBI_TRY(lbi_check_integer("plain_packets", plain_packets, !overflows, LB_MAX_CAPACITY));
-    return answer(sim, model, (run){.device = device, .overflows = overflows, .plain_packets = plain_packets}, out);
+    return answer(sim, model,
+                  (run){.device = device, .overflows = overflows, .plain_packets = plain_packets},
+                  out);
 }
 
 lb_status lb_packet_device_compare(const lb_packet_device *device, const lb_model *model,
@@ -201,5 +204,6 @@ lb_status lb_packet_device_compare(const lb_packet_device *device, const lb_mode
     LBI_REQUIRE(packets);
     if (!packets->count)
         return LBI_FAIL(LB_ERR_INVALID, "the sequence has no packets; add one");
-    return answer(&(lb_sim){.max_seconds = INFINITY}, model, (run){.device = device, .given = packets}, out);
+    return answer(&(lb_sim){.max_seconds = INFINITY}, model,
+                  (run){.device = device, .given = packets}, out);
 }

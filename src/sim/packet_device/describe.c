@@ -30,7 +30,8 @@ void lbi_describe_finding(const lbi_finding *f, char *text, size_t size) {
                    departure_in_words(f->device, f->device_size).text,
                    departure_in_words(f->nominal, f->nominal_size).text);
     else if (f->kind == LB_DIFFERENCE_WRED)
-        lbi_format(text, size, "had dropped %" PRId64 " packets early, where WRED drops about %" PRId64,
+        lbi_format(text, size,
+                   "had dropped %" PRId64 " packets early, where WRED drops about %" PRId64,
                    f->device, f->nominal);
     else
         lbi_format(text, size, "dropped a packet that it had passed, as the model never does");
@@ -43,7 +44,9 @@ static words trait_in_words(const lbi_packet_layout *layout, size_t trait, doubl
     size_t scale = 0;
     if (trait == LB_TRAIT_BURST || trait == LB_TRAIT_GREEN_BURST) {
         lbi_format(w.text, sizeof w.text, "%.0f %s", value,
-                   in_packets ? "packets" : layout->framing.cell == 1 ? "B" : "cells");
+                   in_packets                  ? "packets"
+                   : layout->framing.cell == 1 ? "B"
+                                               : "cells");
         return w;
     }
     for (; value >= 999.95 && scale < 4; scale++)
@@ -54,8 +57,8 @@ static words trait_in_words(const lbi_packet_layout *layout, size_t trait, doubl
 }
 
 /* Whether the trait says something of its own, and can be compared. */
-static bool is_telling(const lb_packet_conformance *o, const lbi_packet_layout *layout, size_t trait,
-                       double precision) {
+static bool is_telling(const lb_packet_conformance *o, const lbi_packet_layout *layout,
+                       size_t trait, double precision) {
     if (isnan(o->nominal[trait]))
         return false;
     if (trait == LB_TRAIT_BURST)

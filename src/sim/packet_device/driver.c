@@ -15,7 +15,7 @@ static lb_status check_call(const char *name, int32_t code) {
 }
 
 lb_status lbi_packet_driver_open(lbi_packet_driver *d, const lb_packet_device *device,
-                           const lbi_packet_layout *layout, const lbi_poller *poller) {
+                                 const lbi_packet_layout *layout, const lbi_poller *poller) {
     int32_t code = 0;
     *d = (lbi_packet_driver){device, device->user, .report.layout = layout, .poller = poller};
     lb_set_last_error("");
@@ -67,9 +67,9 @@ lb_status lbi_packet_driver_attend(lbi_packet_driver *d, int32_t code, int32_t v
     if (verdict == LBI_NO_VERDICT)
         return LBI_FAIL(LB_ERR_CALLBACK, "the device gave no verdict; set one for every packet");
     if ((uint32_t)verdict > LB_VERDICT_DROP)
-        return LBI_FAIL(LB_ERR_CALLBACK,
-                        "the device's verdict is %" PRId32 "; give 0 (pass), 1 (yellow) or 2 (drop)",
-                        verdict);
+        return LBI_FAIL(
+            LB_ERR_CALLBACK,
+            "the device's verdict is %" PRId32 "; give 0 (pass), 1 (yellow) or 2 (drop)", verdict);
     return poll(d);
 }
 

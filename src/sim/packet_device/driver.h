@@ -42,7 +42,7 @@ typedef struct {
 
 /* Close it even if this fails. */
 lb_status lbi_packet_driver_open(lbi_packet_driver *driver, const lb_packet_device *device,
-                           const lbi_packet_layout *layout, const lbi_poller *poller);
+                                 const lbi_packet_layout *layout, const lbi_poller *poller);
 void lbi_packet_driver_close(lbi_packet_driver *driver);
 
 lb_status lbi_packet_driver_reset(lbi_packet_driver *driver, uint64_t seed);
@@ -53,7 +53,8 @@ lb_status lbi_packet_driver_reseed(lbi_packet_driver *driver, uint64_t seed);
 
 /* These two need the callback, and a layout. */
 lb_status lbi_packet_driver_contents(const lbi_packet_driver *driver, size_t queue, int64_t *cells);
-lb_status lbi_packet_driver_nearness(const lbi_packet_driver *driver, size_t queue, double *nearness);
+lb_status lbi_packet_driver_nearness(const lbi_packet_driver *driver, size_t queue,
+                                     double *nearness);
 
 /* The state is aligned for any type. */
 size_t lbi_packet_driver_state_bytes(const lbi_packet_driver *driver);
@@ -63,7 +64,8 @@ lb_status lbi_packet_driver_restore(lbi_packet_driver *driver, const void *state
 /* The slow part of an offer: a broken contract, or a poll that is due. */
 lb_status lbi_packet_driver_attend(lbi_packet_driver *driver, int32_t code, int32_t verdict);
 
-static inline lb_status lbi_packet_driver_offer(lbi_packet_driver *d, const lbi_arrival *a, int32_t *verdict) {
+static inline lb_status lbi_packet_driver_offer(lbi_packet_driver *d, const lbi_arrival *a,
+                                                int32_t *verdict) {
     int32_t code;
     *verdict = LBI_NO_VERDICT;
     d->report.now = a->time;

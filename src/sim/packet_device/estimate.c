@@ -27,9 +27,10 @@ static void warn_of_state(const lbi_packet_device_system *d, lb_result *draft) {
                         "differently, so its saved states were not used; name or save all that it "
                         "remembers, with its clock, counters and random generator");
     else if (!audit->restores_well && !audit->forgets && (is_taken_back || d->system.replays))
-        lbi_result_warn(draft, LB_WARN_DEVICE_STATE,
-                        "the value is that of a device just reset, and an older one acts otherwise; "
-                        "name the memory that holds its state, or give it a save and a restore");
+        lbi_result_warn(
+            draft, LB_WARN_DEVICE_STATE,
+            "the value is that of a device just reset, and an older one acts otherwise; "
+            "name the memory that holds its state, or give it a save and a restore");
 }
 
 static void describe(const lbi_packet_device_system *d, lb_result *draft) {
@@ -93,5 +94,6 @@ lb_status lb_sim_packet_device_loss(const lb_sim *sim, const lb_model *model,
     LBI_REQUIRE(device);
     lb_sim options = *sim;
     options.threads = device->create ? sim->threads : 1;
-    return lbi_simulate(&options, model, (lbi_question){LBI_LOSS, 0}, prepare, (void *)device, out, 1);
+    return lbi_simulate(&options, model, (lbi_question){LBI_LOSS, 0}, prepare, (void *)device, out,
+                        1);
 }

@@ -54,7 +54,8 @@ static lb_status replay(const lb_packets *entries, lbi_packet_driver *driver) {
     return LB_OK;
 }
 
-lb_status lbi_packet_journal_return(lbi_packet_journal *j, size_t place, lbi_packet_driver *driver) {
+lb_status lbi_packet_journal_return(lbi_packet_journal *j, size_t place,
+                                    lbi_packet_driver *driver) {
     if (place == j->entries.count && !j->is_full)
         return LB_OK;
     lbi_listener listener = driver->report.listener;

@@ -120,15 +120,18 @@ static void pass_on(const part *p, lb_result *all) {
     for (size_t i = 0; i < own->warning_count; i++) {
         lb_warning code = own->warnings[i].code;
         if ((tells || code == LB_WARN_DEVICE || code == LB_WARN_DEVICE_STATE ||
-             code == LB_WARN_TILT) && !lbi_result_warns(all, code))
+             code == LB_WARN_TILT) &&
+            !lbi_result_warns(all, code))
             lbi_result_warn(all, code, "port %zu, class %zu: %s", p->port, p->traffic_class,
                             own->warnings[i].text);
     }
     for (size_t i = 0; i < sizeof summed / sizeof *summed; i++)
         details[summed[i]] = fmax(details[summed[i]], 0) + own->details[summed[i]];
     for (size_t i = 0; i < sizeof averaged / sizeof *averaged; i++)
-        details[averaged[i]] = fmax(details[averaged[i]], 0) + p->share * fmax(own->details[averaged[i]], 0);
-    details[LB_DETAIL_DEVICE_AGE] = fmin(details[LB_DETAIL_DEVICE_AGE], own->details[LB_DETAIL_DEVICE_AGE]);
+        details[averaged[i]] =
+            fmax(details[averaged[i]], 0) + p->share * fmax(own->details[averaged[i]], 0);
+    details[LB_DETAIL_DEVICE_AGE] =
+        fmin(details[LB_DETAIL_DEVICE_AGE], own->details[LB_DETAIL_DEVICE_AGE]);
     all->stop = own->stop > all->stop ? own->stop : all->stop;
     all->method = own->method == LB_METHOD_TWIST ? LB_METHOD_TWIST : all->method;
 }
@@ -143,8 +146,8 @@ static lb_status combine(const survey *s, lb_result **out) {
     all->details[LB_DETAIL_CONFIDENCE] = s->sim->confidence;
     all->details[LB_DETAIL_LOG10_CI_LOW] = all->log_low / LBI_LN10;
     all->details[LB_DETAIL_LOG10_CI_HIGH] = all->log_high / LBI_LN10;
-    lbi_result_explain(all, "The mean, by packets offered, of a run for each of %zu queue%s.", s->busy,
-                       s->busy == 1 ? "" : "s");
+    lbi_result_explain(all, "The mean, by packets offered, of a run for each of %zu queue%s.",
+                       s->busy, s->busy == 1 ? "" : "s");
     return LB_OK;
 }
 

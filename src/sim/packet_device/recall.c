@@ -97,8 +97,8 @@ static lb_status live(listener *l, uint64_t other_seed, void *const *states) {
     return LB_OK;
 }
 
-static lb_status live_twice(lbi_packet_driver *driver, const lbi_life *life, uint64_t other_seed, void *const *states,
-                            bool *is_same) {
+static lb_status live_twice(lbi_packet_driver *driver, const lbi_life *life, uint64_t other_seed,
+                            void *const *states, bool *is_same) {
     listener once = {.driver = driver, .life = life}, again = once;
     lb_status status = live(&once, 0, NULL);
     if (status == LB_OK)
@@ -108,7 +108,8 @@ static lb_status live_twice(lbi_packet_driver *driver, const lbi_life *life, uin
     return status;
 }
 
-lb_status lbi_recall_resets(lbi_packet_driver *driver, const lbi_life *life, uint64_t other_seed, bool *is_faithful) {
+lb_status lbi_recall_resets(lbi_packet_driver *driver, const lbi_life *life, uint64_t other_seed,
+                            bool *is_faithful) {
     return live_twice(driver, life, other_seed, NULL, is_faithful);
 }
 

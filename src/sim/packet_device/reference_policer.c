@@ -24,8 +24,8 @@ static int32_t try_hiding(reference *r, const lbi_arrival *a, unsigned first, un
         hidden[b] = hidden[b] < copy.tokens[b] ? hidden[b] : copy.tokens[b];
         copy.tokens[b] -= hidden[b];
     }
-    lb_colour colour =
-        lb_meter_mark(&copy, &r->profile, (uint64_t)a->time, lbi_policer_tokens(&r->policer, a->size));
+    lb_colour colour = lb_meter_mark(&copy, &r->profile, (uint64_t)a->time,
+                                     lbi_policer_tokens(&r->policer, a->size));
     for (size_t b = 0; b < LBI_METER_BUCKETS; b++)
         copy.tokens[b] += hidden[b];
     r->after[colour] = copy;

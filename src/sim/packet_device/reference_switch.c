@@ -44,8 +44,9 @@ static double chance_of_drop(const reference *r, const lbi_arrival *a, int64_t e
     int64_t shared = lb_switch_state_shared_cells(r->state) + excess;
     bool fits_shaper =
         port->shaper_rate == 0 || a->size + layout->framing.overhead <= port->shaper_burst;
-    *is_early = fits_shaper && lbi_admission(facts, held, layout->pool - (shared > 0 ? shared : 0),
-                                             lbi_cells_of(&layout->framing, a->size)) == LB_ADMITTED;
+    *is_early =
+        fits_shaper && lbi_admission(facts, held, layout->pool - (shared > 0 ? shared : 0),
+                                     lbi_cells_of(&layout->framing, a->size)) == LB_ADMITTED;
     return *is_early ? lbi_wred_chance(facts, held) : 1;
 }
 

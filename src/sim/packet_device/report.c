@@ -26,7 +26,8 @@ static lb_status take(lb_packet_report *r, lbi_notice notice, size_t port, size_
 void lb_packet_report_drop(lb_packet_report *report, size_t port, size_t traffic_class,
                            uint32_t size) {
     if (report && report->status == LB_OK)
-        report->status = take(report, (lbi_notice){true, report->now, 0, size}, port, traffic_class);
+        report->status =
+            take(report, (lbi_notice){true, report->now, 0, size}, port, traffic_class);
 }
 
 void lb_packet_report_departure(lb_packet_report *report, int64_t time_ps, size_t port,

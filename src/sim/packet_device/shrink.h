@@ -4,7 +4,8 @@
 
 #include "sim/packet_device/sequence.h"
 
-/* Replays a sequence, and sets how many of its packets it takes to show the thing; 0 if all fail. */
+/* Replays a sequence, and sets how many of its packets it takes to show the thing; 0 if all fail.
+ */
 typedef lb_status (*lbi_shows_fn)(void *context, const lb_packets *packets, size_t *length);
 
 /* Takes out packets, with or without their time, within a budget of replayed packets. Whatever the

@@ -1,7 +1,7 @@
 /* The shortest of some climbs to the device's first loss, shrunk. */
+#include "sim/witness/witness.h"
 #include "sim/packet_device/bed.h"
 #include "sim/packet_device/shrink.h"
-#include "sim/witness/witness.h"
 
 #define CLIMBS (4 * LBI_SURGE_SCOPES)
 #define SHRINK_BUDGET 2e6

@@ -19,14 +19,20 @@ enum {
     FAULTS
 };
 
-static const char *const complaints[FAULTS] = {
-    "reset callback returned 1; it must", "offer callback returned 1: the ring is torn",
-    "gave no verdict",                    "verdict is 3",
-    "port 0, class 1, which the model",   "report it once it has happened",
-    "no packet left",                     "holds -1 cells",
-    "gave no nearness",                   "advance callback returned",
-    "save callback returned",             "restore callback returned",
-    "reseed callback returned",           "even when flooded"};
+static const char *const complaints[FAULTS] = {"reset callback returned 1; it must",
+                                               "offer callback returned 1: the ring is torn",
+                                               "gave no verdict",
+                                               "verdict is 3",
+                                               "port 0, class 1, which the model",
+                                               "report it once it has happened",
+                                               "no packet left",
+                                               "holds -1 cells",
+                                               "gave no nearness",
+                                               "advance callback returned",
+                                               "save callback returned",
+                                               "restore callback returned",
+                                               "reseed callback returned",
+                                               "even when flooded"};
 
 static int fault;
 
@@ -119,17 +125,24 @@ START_TEST(what_is_set_is_read_back) {
     OK(lb_packet_device_set_warm_up(device, 0.5));
     OK(lb_packet_device_set_lifetime(device, 2));
     OK(lb_packet_device_set_tag(device, "r2"));
-    ck_assert(lb_packet_device_instance(device) == &t && lb_packet_device_instance_size(device) == 8);
+    ck_assert(lb_packet_device_instance(device) == &t &&
+              lb_packet_device_instance_size(device) == 8);
     ck_assert(lb_packet_device_memory(device, 0, &size) == t.ports && size == 16);
-    ck_assert(!lb_packet_device_memory(device, 1, &size) && !lb_packet_device_factory(device, NULL, NULL));
-    ck_assert(lb_packet_device_state(device, &saver, &restorer) == 4 && saver == save && restorer == restore);
-    ck_assert(lb_packet_device_advance(device) == advance && lb_packet_device_contents(device) == contents);
-    ck_assert(lb_packet_device_nearness(device) == nearness && lb_packet_device_reseed(device) == reseed);
+    ck_assert(!lb_packet_device_memory(device, 1, &size) &&
+              !lb_packet_device_factory(device, NULL, NULL));
+    ck_assert(lb_packet_device_state(device, &saver, &restorer) == 4 && saver == save &&
+              restorer == restore);
+    ck_assert(lb_packet_device_advance(device) == advance &&
+              lb_packet_device_contents(device) == contents);
+    ck_assert(lb_packet_device_nearness(device) == nearness &&
+              lb_packet_device_reseed(device) == reseed);
     ck_assert(lb_packet_device_tolerance(device, &seconds) == 3 && seconds == 1e-9);
     ck_assert(lb_packet_device_warm_up(device) == 0.5 && lb_packet_device_lifetime(device) == 2);
     ck_assert_str_eq(lb_packet_device_tag(device), "r2");
-    FAILS(lb_packet_device_set_factory(device, toy_create, toy_destroy, &t), LB_ERR_INVALID, "cannot share");
-    FAILS(lb_packet_device_set_instance_size(device, LB_MAX_DEVICE_STATE), LB_ERR_INVALID, "size is");
+    FAILS(lb_packet_device_set_factory(device, toy_create, toy_destroy, &t), LB_ERR_INVALID,
+          "cannot share");
+    FAILS(lb_packet_device_set_instance_size(device, LB_MAX_DEVICE_STATE), LB_ERR_INVALID,
+          "size is");
     FAILS(lb_packet_device_set_state(device, 4, save, NULL), LB_ERR_INVALID, "restore is NULL");
     FAILS(lb_packet_device_set_tolerance(device, 0, NAN), LB_ERR_INVALID, "seconds is");
     for (int i = 1; i < LB_MAX_DEVICE_REGIONS; i++)
@@ -163,7 +176,8 @@ START_TEST(wrong_models_are_refused_and_runs_can_be_cancelled) {
     FAILS(lb_sim_packet_conformance(sim, model, device, 0, LB_MAX_CAPACITY, &outcome),
           LB_ERR_NO_ANSWER, "with no difference");
     OK(lb_sim_set_progress(sim, cancel, NULL));
-    ck_assert_int_eq(lb_sim_packet_device_losses(sim, model, device, NULL, 0, &loss), LB_ERR_CANCELLED);
+    ck_assert_int_eq(lb_sim_packet_device_losses(sim, model, device, NULL, 0, &loss),
+                     LB_ERR_CANCELLED);
     OK(lb_packet_device_set_instance(device, NULL));
     OK(lb_packet_device_set_instance_size(device, 8));
     FAILS(lb_sim_packet_device_loss(sim, model, device, &loss), LB_ERR_INVALID, "instance is NULL");
