@@ -14,11 +14,13 @@
 /* The calls that both releases have. */
 #define CALLS(X)                                                                                   \
     X(lb_source_new_onoff_rates)                                                                   \
-    X(lb_source_new_periodic) X(lb_source_free) X(lb_queue_new_buffer) X(lb_queue_free)            \
-        X(lb_model_new) X(lb_model_add_source) X(lb_model_free) X(lb_sim_new)                      \
-            X(lb_sim_set_rel_error) X(lb_sim_set_max_seconds) X(lb_sim_set_isa) X(lb_sim_loss)     \
-                X(lb_sim_tail) X(lb_sim_free) X(lb_result_value) X(lb_result_rel_error)            \
-                    X(lb_result_free)
+    X(lb_source_new_periodic)                                                                      \
+    X(lb_source_free)                                                                              \
+    X(lb_queue_new_buffer)                                                                         \
+    X(lb_queue_free) X(lb_model_new) X(lb_model_add_source) X(lb_model_free) X(lb_sim_new)         \
+        X(lb_sim_set_rel_error) X(lb_sim_set_max_seconds) X(lb_sim_set_isa) X(lb_sim_loss)         \
+            X(lb_sim_tail) X(lb_sim_free) X(lb_result_value) X(lb_result_rel_error)                \
+                X(lb_result_free)
 #define FIELD(name) __typeof__(name) *(name);
 #define OWN(name) name,
 #define LOAD(name) *(void **)&other->name = dlsym(handle, #name);
@@ -58,7 +60,7 @@ static const port ports[] = {{"44 sources", 100, 1, PORT_44},
 static const port solvable[] = {
     {"5 sources", 100, 1, 3000, {{5, 45, 7.5, 450}}},
     {"two groups", 100, 1, 40000, {{3, 25, 10, 9000}, {2, 80, 15, 4000}}},
-    {"100 slow sources", 100, 1, 100, {{100, 4, 0.7, 40}}}};
+    {"100 slow sources", 100, 1, 100, {{100, 2.5, 0.625, 800}}}};
 
 static void add(const library *l, lb_model *model, const port *p, group g) {
     lb_source *source;

@@ -15,7 +15,7 @@
 #include <stdbool.h>
 #include <string.h>
 
-#define LONGEST_EPISODE 3000 /* Cells. The way down from an overflow goes slot by slot. */
+#define LONGEST_EPISODE 10000 /* Cells. Unless the loss is rare, its episode goes slot by slot. */
 #define SAY(t, ...)                                                                                \
     snprintf((t)->text + strlen((t)->text), sizeof(t)->text - strlen((t)->text), __VA_ARGS__)
 
@@ -190,7 +190,8 @@ int main(int argc, char **argv) {
     setvbuf(stdout, NULL, _IOLBF, 0);
     must(lb_sim_new(&sim));
     must(lb_sim_set_rel_error(sim, 0.05));
-    must(lb_sim_set_max_seconds(sim, 2));
+    must(lb_sim_set_max_blocks(sim, 1500)); /* A second or two, however busy the machine is. */
+    must(lb_sim_set_max_seconds(sim, 20));
     must(lb_solver_new(&solver));
     must(lb_solver_set_max_seconds(solver, 0.2));
     for (int seed = first; seed < first + models; seed++)

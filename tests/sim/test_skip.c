@@ -53,6 +53,7 @@ START_TEST(the_twist_skips) {
     lbi_question loss = {LBI_LOSS, 0};
     lb_source *source = _i == 1   ? slow_ring()
                         : _i == 3 ? onoff(2e-6, 1e-5, 0.45)
+                        : _i == 5 ? onoff(2e-4, 1e-3, 0.4)
                                   : onoff(2e-4, 1e-3, _i == 2 ? 0.3 : 0.45);
     if (_i == 0)
         check_skipping(model_of(buffer(3000, 1), source, 5), loss, NAN, 0.01, "reversed");
@@ -64,9 +65,11 @@ START_TEST(the_twist_skips) {
     else if (_i == 3)
         check_skipping(model_of(buffer(600000, 1), source, 8), (lbi_question){LBI_MEAN, 0}, NAN,
                        0.01, "reversed");
+    else if (_i == 4)
+        check_skipping(model_of(buffer(9000, 1), source, 5), (lbi_question){LBI_EPISODES, 0}, NAN,
+                       0.02, "cycles");
     else
-        check_skipping(model_of(buffer(2500, 1), source, 5), (lbi_question){LBI_EPISODES, 0}, NAN,
-                       0.06, "cycles");
+        check_skipping(model_of(bucket(12000, 2, 2), source, 5), loss, NAN, 0.02, "cycles");
 }
 END_TEST
 
@@ -206,7 +209,7 @@ START_TEST(sums_have_the_right_moments) {
 END_TEST
 
 void add_tests(TCase *tests) {
-    tcase_add_loop_test(tests, the_twist_skips, 0, 5);
+    tcase_add_loop_test(tests, the_twist_skips, 0, 6);
     tcase_add_test(tests, a_thousand_subscribers);
     tcase_add_test(tests, a_thousand_constant_streams);
     tcase_add_test(tests, streams_of_a_long_period);

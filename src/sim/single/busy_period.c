@@ -7,6 +7,47 @@
 
 #define SAFE_DEPTH 14.0 /* From this far down the past rises above 0 about once in a million. */
 
+#define DEEP 12.0 /* In e-folds of the tail: a second overflow adds less than 1e-5. */
+#define GRID 0.25 /* Between the levels that measure a loss; it adds 1% to the variance. */
+
+bool lbi_busy_period_is_deep(const lbi_passage *p) {
+    return p->decay * (double)p->barriers[0] >= DEEP;
+}
+
+lb_status lbi_busy_period_use_skips(lbi_busy_period *c, const lbi_job *job) {
+    lbi_passage *passages;
+    lbi_activity activity;
+    if (c->passage->decay == 0)
+        return LB_OK;
+
+    LBI_ALLOC(job->arena, passages, 2);
+    LBI_ALLOC(job->arena, c->laws, 2);
+    c->kernels = lbi_kernels_for(job->sim->isa);
+    for (int direction = LBI_FORWARD; direction <= LBI_REVERSED; direction++) {
+        passages[direction] = *c->passage;
+        passages[direction].direction = (lbi_direction)direction;
+        LBI_TRY(lbi_skip_activity(passages + direction, true, &activity));
+        LBI_TRY(lbi_skip_law_init(c->laws + direction, job, passages + direction,
+                                  (lbi_horizon){INT64_MAX, 0, 0}, activity.sparse, 2));
+    }
+    return LB_OK;
+}
+
+lb_status lbi_busy_period_own(lbi_busy_period *c, lbi_arena *arena) {
+    LBI_ALLOC(arena, c->state, lbi_sampler_words(c->sampler));
+    if (!c->laws)
+        return LB_OK;
+    LBI_TRY(lbi_skipper_init(&c->skipper, c->laws, c->laws->phase_count, c->kernels, arena));
+    c->skipper.schedule.is_complete = true;
+    c->skipped = lbi_arena_alloc(arena, c->skipper.words, sizeof(uint64_t));
+    return c->skipped ? LB_OK : LBI_NO_MEMORY();
+}
+
+void lbi_busy_period_seed(lbi_busy_period *c, lbi_block *block) {
+    if (c->laws)
+        lbi_skipper_seed(&c->skipper, &block->rng);
+}
+
 static void begin(lbi_busy_period *c, const uint32_t *state, lbi_block *block) {
     memcpy(c->state, state, c->sampler->scratch_word * sizeof *state);
     lbi_rng_wind_clock(&block->rng);
@@ -47,6 +88,37 @@ static bool look_back(lbi_busy_period *c, int64_t height, lbi_block *block, bool
     return true;
 }
 
+static bool skip_back(lbi_busy_period *c, int64_t height, lbi_block *block, bool *was_empty) {
+    lbi_skip_state *s = c->skipped;
+    int64_t step = (int64_t)lbi_min(ceil(SAFE_DEPTH / 4 / c->passage->decay), (double)LBI_FAR);
+    lbi_skip_place(&c->skipper, &c->laws[LBI_REVERSED], c->state, height, s);
+    for (*was_empty = true; *was_empty && s->height > -LBI_FAR && !is_safely_down(c, s->height);) {
+        *was_empty = !lbi_skip_to(&c->skipper, s->height - step, 1, INFINITY, block, s);
+        if (c->skipper.abandoned)
+            return false;
+        for (size_t at = 0; at < c->laws->phase_count; at++)
+            c->state[at] = (uint32_t)s->copies[at];
+    }
+    return true;
+}
+
+/* One more cell is lost whenever the walk sets a record by an increment. Every `grid`-th of those
+ * levels, from a random one, stands for `grid` cells. The episode ends a full queue below the last.
+ */
+static bool skip_down(lbi_busy_period *c, int64_t height, lbi_block *block, lbi_monitor *monitor) {
+    const lbi_passage *p = c->passage;
+    int64_t barrier = p->barriers[0], lost = (height - barrier) / p->increment + 1;
+    int64_t grid = (int64_t)ceil(GRID / (p->decay * (double)p->increment));
+    int64_t next = lost + (int64_t)lbi_rng_below(&block->rng, (uint64_t)grid);
+    lbi_skip_place(&c->skipper, &c->laws[LBI_FORWARD], c->state, height, c->skipped);
+    for (; lbi_skip_to(&c->skipper, (next - grid) * p->increment, barrier + next * p->increment,
+                       INFINITY, block, c->skipped);
+         next += grid)
+        lost += grid;
+    lbi_monitor_record(monitor, (double)lost);
+    return !c->skipper.abandoned;
+}
+
 static bool descend(lbi_busy_period *c, int64_t height, lbi_block *block, lbi_monitor *monitor) {
     const lbi_passage *p = c->passage;
     lbi_monitor_settle(monitor, height + monitor->remainder + p->drain);
@@ -82,8 +154,10 @@ bool lbi_busy_period_finish(lbi_busy_period *c, const lbi_hit *hit, lbi_block *b
     bool was_empty = false;
     *monitor = c->empty;
     begin(c, hit->first, block);
-    if (!look_back(c, hit->lowering - c->empty.remainder, block, &was_empty))
+    if (!(c->laws ? skip_back : look_back)(c, hit->lowering - c->empty.remainder, block,
+                                           &was_empty))
         return false;
     begin(c, hit->last, block);
-    return !was_empty || descend(c, hit->height, block, monitor);
+    bool skips = c->laws && c->counts_losses && lbi_busy_period_is_deep(c->passage);
+    return !was_empty || (skips ? skip_down : descend)(c, hit->height, block, monitor);
 }

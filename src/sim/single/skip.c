@@ -264,17 +264,24 @@ static void draw_phases(lbi_skipper *k, const lbi_skip_group *g, lbi_rng *rng) {
     counts[0] = (uint32_t)g->group->count - counts[1];
 }
 
-void lbi_skip_begin(lbi_skipper *k, const lbi_skip_law *law, lbi_block *block, lbi_skip_state *s) {
+void lbi_skip_place(lbi_skipper *k, const lbi_skip_law *law, const uint32_t *counts, int64_t height,
+                    lbi_skip_state *s) {
     const lbi_passage *p = law->passage;
     k->law = law;
     memset(s, 0, k->words * sizeof *s->copies);
-    for (size_t g = 0; g < law->group_count; g++)
-        draw_phases(k, &law->groups[g], &block->rng);
-    lbi_schedule_begin(&k->schedule, law, &block->rng);
+    s->height = height;
+    s->centre = (double)height;
     s->drift = (double)p->increment * k->schedule.mean - (double)p->drain;
     s->rise = (double)p->increment * k->schedule.most - (double)p->drain;
     for (size_t at = 0; at < law->phase_count; at++)
-        add_copies(k, s, at, k->counts[at]);
+        add_copies(k, s, at, counts[at]);
+}
+
+void lbi_skip_begin(lbi_skipper *k, const lbi_skip_law *law, lbi_block *block, lbi_skip_state *s) {
+    for (size_t g = 0; g < law->group_count; g++)
+        draw_phases(k, &law->groups[g], &block->rng);
+    lbi_schedule_begin(&k->schedule, law, &block->rng);
+    lbi_skip_place(k, law, k->counts, 0, s);
     run(k, s, (bounds){-4 * LBI_FAR, 4 * LBI_FAR, 1, INFINITY}, block);
     settle(k, s, &block->rng);
     k->until_poll -= (int64_t)(k->words + law->periodic_count * LBI_OPENING_SLOTS);
@@ -298,10 +305,10 @@ static bool survives_opening(lbi_skipper *k, lbi_skip_state *s, bounds b, lbi_bl
     return true;
 }
 
-bool lbi_skip_to(lbi_skipper *k, int64_t barrier, double checkpoint, lbi_block *block,
-                 lbi_skip_state *s) {
+bool lbi_skip_to(lbi_skipper *k, int64_t floor, int64_t barrier, double checkpoint,
+                 lbi_block *block, lbi_skip_state *s) {
     int64_t start = s->slots, last = k->law->horizon.slots;
-    bounds b = {k->law->passage->floor, barrier, last < LAST_SLOT ? last : LAST_SLOT, checkpoint};
+    bounds b = {floor, barrier, last < LAST_SLOT ? last : LAST_SLOT, checkpoint};
     bool arrived = !has_fallen(s, b.floor) &&
                    (k->schedule.is_complete || survives_opening(k, s, b, block)) &&
                    run(k, s, b, block);

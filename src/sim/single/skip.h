@@ -41,14 +41,18 @@ typedef struct {
 
 /* Every law that the skipper will follow has at most `loops` loop laws. */
 size_t lbi_skip_words(const lbi_skip_law *law, size_t loops);
-lb_status lbi_skipper_init(lbi_skipper *skipper, const lbi_skip_law *law, size_t loops,
+lb_status lbi_skipper_init(lbi_skipper *k, const lbi_skip_law *law, size_t loops,
                            const lbi_kernels *kernels, lbi_arena *arena);
 
 /* Before each block. */
-void lbi_skipper_seed(lbi_skipper *skipper, lbi_rng *rng);
+void lbi_skipper_seed(lbi_skipper *k, lbi_rng *rng);
 
 /* Draws the phases, which it also leaves in `counts`, and the first slot. */
-void lbi_skip_begin(lbi_skipper *skipper, const lbi_skip_law *law, lbi_block *block,
+void lbi_skip_begin(lbi_skipper *k, const lbi_skip_law *law, lbi_block *block,
+                    lbi_skip_state *state);
+
+/* Starts at this height from copies in these phases, with no periodic source. */
+void lbi_skip_place(lbi_skipper *k, const lbi_skip_law *law, const uint32_t *counts, int64_t height,
                     lbi_skip_state *state);
 
 static inline void lbi_skip_lower(lbi_skip_state *state, int64_t lowering) {
@@ -59,7 +63,7 @@ static inline void lbi_skip_lower(lbi_skip_state *state, int64_t lowering) {
 /* Walks to the barrier, or to the first change at which the centre is past `checkpoint`. False if
  * the floor or the horizon came first, or the block was abandoned. At the barrier, every loop is
  * drawn. */
-bool lbi_skip_to(lbi_skipper *skipper, int64_t barrier, double checkpoint, lbi_block *block,
-                 lbi_skip_state *state);
+bool lbi_skip_to(lbi_skipper *k, int64_t floor, int64_t barrier, double checkpoint,
+                 lbi_block *block, lbi_skip_state *state);
 
 #endif

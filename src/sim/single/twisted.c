@@ -44,7 +44,7 @@ static lb_status worker_new(const void *plan, lbi_arena *arena, void **out) {
     *s = *(const scorer *)plan;
     *out = s;
     if (s->in_cycles)
-        LBI_ALLOC(arena, s->cycle.state, lbi_sampler_words(s->cycle.sampler));
+        LBI_TRY(lbi_busy_period_own(&s->cycle, arena));
     return s->walker.worker_new(s->walker.plan, arena, &s->own);
 }
 
@@ -74,6 +74,7 @@ static bool take(void *context, lbi_block *block, const lbi_hit *hit) {
 
 static lb_status run_block(void *worker, lbi_block *block) {
     scorer *s = worker;
+    lbi_busy_period_seed(&s->cycle, block);
     s->walker.run_walks(s->own, block, (lbi_hit_sink){take, s, s->log_unit});
     for (size_t k = 0; k < s->barrier_count; k++)
         lbi_tally_add_zeros(&block->tallies[k],
@@ -167,6 +168,10 @@ static lb_status find_twisted_walker(const lbi_job *job, const lbi_forecast *f, 
     double stepping =
         slots * (runs_in_lanes(s) ? lbi_lanes_nanoseconds(sampler)
                                   : sampler->activity * (double)sampler->words * COUNT_COST);
+    /* A descent that cannot skip goes by counts, where the other walkers' may go by tables. */
+    if (s->in_cycles && sampler->table_count &&
+        !(s->cycle.counts_losses && lbi_busy_period_is_deep(p)))
+        skipping += slots * lbi_min(a.moves, 1) * a.phases * COUNT_COST / 2;
     if (skipping < stepping) {
         if (s->in_cycles)
             LBI_TRY(make_sampler(job, p, LBI_COUNTS, s));
@@ -269,6 +274,7 @@ lb_status lbi_prepare_twisted(const lbi_job *job, const lbi_passage *passage,
     LBI_ALLOC(job->arena, s, 1);
     *s = (scorer){job->question.measure, in_cycles, passage->barrier_count,
                   .cycle = {passage, .empty = *empty,
+                            .counts_losses = job->question.measure != LBI_TAIL,
                             .burst = lbi_burst_work(job->model) * (double)(empty->remainder + 1)}};
     LBI_TRY(forecast_all(job, passage, &forecast));
     if (is_whole_mean(job)
@@ -281,6 +287,8 @@ lb_status lbi_prepare_twisted(const lbi_job *job, const lbi_passage *passage,
         LBI_TRY(choose_walker(job, &forecast, s, e));
     if (!s->walker.plan)
         return fall_back(job, s, "No twist was found for this traffic.", e);
+    if (s->skips && in_cycles)
+        LBI_TRY(lbi_busy_period_use_skips(&s->cycle, job));
     if (s->skips)
         lbi_result_explain(&e->draft, "The walk skips from one change of phase to the next.");
     LBI_TRY(set_scales(job, &forecast, s, e));

@@ -86,7 +86,8 @@ static void run_walks(void *context, lbi_block *block, lbi_hit_sink sink) {
     lbi_skipper_seed(&w->skipper, &block->rng);
     for (size_t walk = 0; walk < w->walks && !w->skipper.abandoned; walk++) {
         int64_t lowering, lowerings = begin(w, block, s, &lowering);
-        if (!lbi_skip_to(&w->skipper, w->passage->barriers[0], INFINITY, block, s))
+        if (!lbi_skip_to(&w->skipper, w->passage->floor, w->passage->barriers[0], INFINITY, block,
+                         s))
             continue;
         for (size_t at = 0; at < w->laws->phase_count; at++)
             w->last[at] = (uint32_t)s->copies[at];
@@ -114,7 +115,7 @@ static lbi_skip_state *state_of(const walker *w, const lbi_population *walks, si
 static bool try_goal(walker *w, lbi_block *block, lbi_stage_goal goal, uint64_t tag,
                      lbi_population *to) {
     lbi_skip_state *s = state_of(w, to, to->count);
-    if (!lbi_skip_to(&w->skipper, goal.barrier,
+    if (!lbi_skip_to(&w->skipper, w->passage->floor, goal.barrier,
                      goal.level < goal.barrier ? (double)goal.level : INFINITY, block, s))
         return false;
     to->heights[to->count] = s->height;

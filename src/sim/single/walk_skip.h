@@ -10,6 +10,6 @@
  * sampler, less the scratch. Only the twist fills `climber`. */
 lb_status lbi_walker_skipping(const lbi_job *job, const lbi_passage *passage,
                               const lbi_mixture *mixture, bool sparse, double nanoseconds,
-                              lbi_walker *walker, lbi_climber *climber);
+                              lbi_walker *out, lbi_climber *climber);
 
 #endif
