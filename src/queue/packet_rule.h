@@ -92,6 +92,9 @@ typedef struct lbi_packet_rule_ops {
      * `min`, each linear in the cells held; for a tail, cells over the level; for a delay, what a
      * packet that came now could expect, over the level. A mean or a wait is taken as a loss. */
     double (*margin)(const lbi_packet_rule *rule);
+    /* Optional. Counts now the packets that are certain to be late, and not again when they start,
+     * so that what arrives while they wait adds no noise to their weight. */
+    void (*foresee)(lbi_packet_rule *rule, lbi_gauge *gauge);
     /* The cells of all queues together; unless it is NULL, `cells` gets those of each. */
     int64_t (*held)(const lbi_packet_rule *rule, int64_t *cells);
 } lbi_packet_rule_ops;

@@ -167,5 +167,15 @@ static int64_t held(const lbi_packet_rule *rule, int64_t *cells) {
     return lacking;
 }
 
-const lbi_packet_rule_ops lbi_policer_rule_ops = {framing, lay_out, create, release, reset,  take,
-                                                  rebase,  size,    save,   restore, margin, held};
+const lbi_packet_rule_ops lbi_policer_rule_ops = {.framing = framing,
+                                                  .lay_out = lay_out,
+                                                  .create = create,
+                                                  .release = release,
+                                                  .reset = reset,
+                                                  .take = take,
+                                                  .rebase = rebase,
+                                                  .size = size,
+                                                  .save = save,
+                                                  .restore = restore,
+                                                  .margin = margin,
+                                                  .held = held};

@@ -1,5 +1,6 @@
 #include "queue/switch/state.h"
 
+#include "queue/switch/delay.h"
 #include "queue/switch/margin.h"
 #include "source/packet/flat.h"
 
@@ -190,4 +191,5 @@ const lbi_packet_rule_ops lbi_switch_rule_ops = {.framing = lbi_switch_framing,
                                                  .save = save,
                                                  .restore = restore,
                                                  .margin = lbi_switch_margin,
+                                                 .foresee = lbi_switch_foresee,
                                                  .held = held};

@@ -58,15 +58,15 @@ static double hann(double x) {
 static void live(lbi_path *path, lbi_tally *tallies) {
     const lbi_plan *plan = path->plan;
     double warm_up = lbi_max((double)plan->warm_up, (double)plan->density_warm_up);
-    double life =
-        lbi_max((double)plan->system->lifetime, REPLICATES_IN_A_LIFE * (warm_up + window(plan)));
+    double life = lbi_max((double)plan->system->lifetime,
+                          REPLICATES_IN_A_LIFE * (1 + plan->skipped) * (warm_up + window(plan)));
     bool is_one_replicate = plan->law_count && plan->system->is_one_sample;
     lbi_yield sum = {0};
     lbi_path_start(path);
     while (path->status == LB_OK && (double)path->particle.now < life) {
         double ticks = warm_up + lbi_rng_uniform(&path->rng) * (warm_up + window(plan)) / 8;
         double age = ((double)path->particle.now + ticks + window(plan) / 2) / life;
-        if (age < 1 && lbi_rng_uniform(&path->rng) < hann(age)) {
+        if (age < 1 && lbi_rng_uniform(&path->rng) * (1 + plan->skipped) < hann(age)) {
             lbi_chain_warm_up(path, (int64_t)ticks);
             measure(path, &sum, tallies);
             if (!is_one_replicate)
@@ -122,6 +122,7 @@ static void plan_plain(lbi_pilot *pilot) {
         least = lbi_max(least, needed / PLAIN_SEGMENTS + 1);
     plan->stride = lbi_ticks(plan->system, lbi_max((double)plan->warm_up, least));
     plan->density_warm_up = 0;
+    plan->skipped = 0;
     plan->gap = 1;
     plan->segments = PLAIN_SEGMENTS;
     memset(plan->log_scales, 0, sizeof plan->log_scales);
@@ -155,8 +156,9 @@ void lbi_plan_blocks(lbi_pilot *pilot, lbi_estimator *estimator) {
     double work = warm_up * plan->work_per_tick + (double)plan->segments * pilot->branch_work;
     plan->replicates =
         system->lifetime ? 0 : (int64_t)lbi_min(ceil(BLOCK_WORK / (work + 20)), 1024);
-    if (system->lifetime / MOST_IN_A_LIFE > (int64_t)window(plan))
-        plan->segments *= system->lifetime / MOST_IN_A_LIFE / (int64_t)window(plan);
+    double longest = (double)system->lifetime / MOST_IN_A_LIFE / (1 + plan->skipped);
+    if (longest > window(plan))
+        plan->segments *= (int64_t)(longest / window(plan));
     for (size_t k = 0; k < system->outputs; k++)
         log_scales[k] = k == 1 && counts_episodes(plan) ? 0 : plan->log_scales[k];
     estimator->plan = plan;

@@ -13,6 +13,8 @@
 #define EFFORT 6.0
 #define EFFORT_IN_A_LIFE 2.0 /* A long life needs its trunk in any case. */
 #define EFFORT_AT_GOOD_AGES 0.5
+/* A life costs at most this many plain ones, so that a run has time for several. */
+#define DEAREST_LIFE 8.0
 /* Of the births, spread over the laws as the search rated them: a round may see none of the events
  * of a way that makes up a tenth. */
 #define DEFENSIVE_SHARE 0.25
@@ -182,6 +184,9 @@ static void learn_weights(tuner *t) {
         pilot->branch_time = lbi_max(round->strides - round->split_strides, round->births) /
                              round->births * (double)plan->stride;
     pilot->branch_work = round->work / round->segments;
+    double plain_work = plan->work_per_tick * (double)plan->gap * (double)plan->stride;
+    if (plan->system->lifetime && !plan->system->bad_ages)
+        plan->skipped = lbi_max(0, pilot->branch_work / plain_work / DEAREST_LIFE - 1);
     pilot->nats = lbi_max(3, size >= 5 ? -round->log_weight : -lbi_min(log_top, log_scale));
     plan->log_scales[0] = plan->log_scales[1] = lbi_min(log_scale, 0);
     /* A light path still matters if it goes on losing for the whole of a long burst. */
@@ -285,7 +290,7 @@ static lb_status run_round(tuner *t, uint64_t index) {
     double segment = (double)t->plan->gap * (double)t->plan->stride;
     t->round.least_segments = 100 + 10 * (double)t->plan->law_count;
     if (index > 0)
-        t->round.least_segments += t->plan->system->survey / segment;
+        t->round.least_segments += t->plan->system->survey / segment / (1 + t->plan->skipped);
     t->round.most_segments = lbi_max(t->round.most_segments, t->round.least_segments);
     if (status == LB_OK)
         status = lbi_run_round(t->pilot, LBI_ROUND_STREAM + index, &arena, &t->round);
@@ -311,6 +316,18 @@ static bool plain_is_better(const tuner *t, double size) {
            (episodes >= 4 && size < TRUSTED_SIZE);
 }
 
+/* Where the laws fit poorly, a plain run gets the last round's work, if they foretell that it has a
+ * chance. It wins with more effective events, and they have no weights to doubt. */
+static bool plain_wins_a_round(const tuner *t, double size) {
+    const lbi_plan *plan = t->plan;
+    double ticks = t->round.work / plan->work_per_tick;
+    double covered = t->round.segments * (double)plan->gap * (double)plan->stride;
+    double foretold = lbi_exp(t->round.events.sum) / covered * ticks;
+    if (fit(t) > SMOOTH / 4 || foretold < size / 4 || t->pilot->is_cut_short)
+        return false;
+    return lbi_plain_effective_size(t->pilot, ticks) > lbi_max(size, TRUSTED_SIZE / 4);
+}
+
 lb_status lbi_tune_mixture(lbi_pilot *pilot) {
     tuner *t;
     LBI_ALLOC(pilot->job->arena, t, 1);
@@ -331,7 +348,10 @@ lb_status lbi_tune_mixture(lbi_pilot *pilot) {
             break;
     }
     pilot->is_smooth = fit(t) > SMOOTH && !t->plan->system->traffic->is_frozen;
-    if (size == 0 || plain_is_better(t, size)) {
+    bool is_beaten = size > 0 && plain_wins_a_round(t, size);
+    if (is_beaten)
+        pilot->why_plain = "as that does better here than any twist that was found";
+    if (size == 0 || is_beaten || plain_is_better(t, size)) {
         t->plan->law_count = 0;
         return LB_OK;
     }

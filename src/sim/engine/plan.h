@@ -57,7 +57,8 @@ typedef struct {
     int64_t gap;                      /* Strides between births; they make one segment. */
     int64_t segments;                 /* Of one replicate. */
     int64_t replicates;               /* Of one block, unless the system has a lifetime. */
-    int64_t most_strides;             /* A segment that has taken as many makes no more copies. */
+    double skipped;       /* In a life: the windows that run plainly for each that has branches. */
+    int64_t most_strides; /* A segment that has taken as many makes no more copies. */
 
     size_t rungs;                          /* Even steps of the height. */
     double log_heavy[LBI_RUNGS + 1];       /* The weight that paths are split down to, on each. */

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #define PATIENCE 4       /* Splitting may make a round this many times as long. */
+#define PLAIN_PARTS 512  /* Far more than a round has effective events. */
 #define WIDEST_LOG 300.0 /* A guess at the scale may be far off; squares must stay in range. */
 
 /* The strides from the trunk to the present path. Each is followed by its statistics. */
@@ -143,14 +144,32 @@ lb_status lbi_run_round(lbi_pilot *pilot, uint64_t stream, lbi_arena *arena, lbi
     for (size_t k = 0; k < plan->law_count; k++)
         LBI_ALLOC(arena, round->laws[k].statistics, LBI_ZONES * count);
     recorder r = {round, path, .stride_bytes = sizeof(stride_record) + count * sizeof(double)};
+    int64_t skipped = (int64_t)(plan->skipped * (double)plan->segments * (double)plan->gap *
+                                (double)plan->stride);
     lbi_path_seed_pilot(path, stream);
     for (int64_t i = 0; path->status == LB_OK && !is_over(pilot, round); i++) {
         if (i == 0 || (i % plan->segments == 0 && !plan->system->lifetime))
             lbi_path_start(path);
         if (i % plan->segments == 0)
-            lbi_chain_warm_up(path, plan->warm_up);
+            lbi_chain_warm_up(path, plan->warm_up + skipped);
         run_segment(&r);
     }
     free(r.strides);
     return path->status;
+}
+
+double lbi_plain_effective_size(lbi_pilot *pilot, double ticks) {
+    const lbi_plan *plan = pilot->plan;
+    lbi_path *path = pilot->path;
+    lbi_log_sums events = {-INFINITY, -INFINITY};
+    /* The parts are as good as independent once each is as long as a warm-up. */
+    int64_t part = lbi_ticks(plan->system, lbi_max(ticks / PLAIN_PARTS, (double)plan->warm_up));
+    lbi_path_seed_pilot(path, LBI_SURVEY_STREAM);
+    lbi_path_start(path);
+    for (int i = 0; i < PLAIN_PARTS && (double)i * (double)part < ticks; i++) {
+        lbi_path_run(path, plan->laws, part);
+        if (path->reading.sums[plan->event] > 0)
+            add(&events, lbi_log(path->reading.sums[plan->event]));
+    }
+    return lbi_effective_size(events);
 }

@@ -35,4 +35,7 @@ typedef struct {
 /* The records' statistics come from `arena`. */
 lb_status lbi_run_round(lbi_pilot *pilot, uint64_t stream, lbi_arena *arena, lbi_round *round);
 
+/* The effective events of a plain run of this many ticks. */
+double lbi_plain_effective_size(lbi_pilot *pilot, double ticks);
+
 #endif

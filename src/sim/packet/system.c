@@ -39,7 +39,7 @@ static lb_status take(void *state, const lbi_batch *batch, bool is_final, lbi_rn
     instance *in = state;
     in->rule->late_sizes = batch->late_sizes;
     in->ticks += (double)(batch->until - batch->from);
-    in->work += (double)(1 + batch->count + in->owner->layout->port_count / 2);
+    in->work += (double)(1 + batch->count) + (double)in->owner->layout->port_count / 2;
     return in->rule->ops->take(in->rule, batch->items, batch->count, batch->until, rng, &in->gauge);
 }
 
@@ -48,6 +48,8 @@ static void read_instance(void *state, lbi_reading *reading) {
     const lbi_gauge *g = &in->gauge;
     double seconds = in->ticks / LBI_PS_PER_SECOND;
     bool is_policer = !in->owner->layout->holds_packets;
+    if (in->rule->ops->foresee)
+        in->rule->ops->foresee(in->rule, &in->gauge);
     switch (in->owner->question.measure) {
     case LBI_LOSS:
         *reading = (lbi_reading){
