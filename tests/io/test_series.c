@@ -166,6 +166,7 @@ static const sample noticed[] = {
     {"time,bytes\n0,900\n60,100\n120,500\n180,70\n240,30\n", 1600, 240, "values as totals"},
     {"StartTime LastTime TotBytes TotPkts\n0 9 900 7\n1 9 800 6\n", 1700, 1, "flow records",
      .time = "StartTime"},
+    {"ts,src,duration,bytes\n0,a,9,900\n1,b,9,800\n", 1700, 1, "flow records"},
     {"0 0\n500 25\n4000 60\n90000 100\n", 185, 90000, "distribution"},
     {"0 0\n500 0.25\n4000 0.6\n90000 1\n", REFUSED, 0, "distribution"},
     {"0\n3\n6\n9\n12\n15\n", 45, 0, "times alone"},
@@ -188,6 +189,8 @@ static const sample noticed[] = {
     {"time,length\n0,65226\n0.00002,65226\n0.00005,66\n", 130518, 0.00005},
     {"packet,time,duration,total length\n1,0,0.1,60\n2,1,0.1,40\n", 100, 1},
     {"start time,end time,length\n0,0.1,60\n1,1.1,40\n", 100, 1, .time = "1"},
+    {"time,flow,size,last\n0,1,60,0\n1,1,40,1\n", 100, 1},
+    {"time,frame.len,wlan_radio.duration,packets\n0,60,44,1\n1,40,44,2\n", 100, 1},
     {"octets\n5\n3\n", 8, 0},
 };
 
@@ -201,6 +204,45 @@ START_TEST(doubt_is_refused) {
 
 START_TEST(other_kinds_are_noticed) {
     lb_trace_free(read_as_expected(&noticed[_i]));
+}
+
+/* Tables of 20 rows. Times step evenly, and sizes take two values in turn. */
+static const struct {
+    const char *header;
+    double start, gap;
+    int sizes[2];
+    const char *doubt;
+} regular[] = {
+    {"time,bytes", 1.7e9, 0.001, {60000, 3000}, "values as totals"},
+    {"time,bytes", 0, 0.1, {0, 3000}, "values as totals"},
+    {"", 0, 1, {900, 400}, "values as totals"},
+    {"time,size", 0, 250, {64, 1500}, "time-unit"},
+    {"time,size", 1e9, 12000, {64, 1500}, "time-unit"},
+    {"time (s),size", 0, 250, {64, 1500}},
+    {"time,size", 1.7e9, 2, {64, 1500}},
+    {"time,bytes", 0, 0.001, {64, 1500}},
+    {"time,bytes", 0, 0.001, {60000, 60000}},
+    {"time,bytes", 0, 0.04, {60000, 3000}},
+    {"", 0, 1, {98, 98}},
+};
+
+START_TEST(bins_and_ticks_are_told_from_paced_packets) {
+    char text[1000];
+    const int *sizes = regular[_i].sizes;
+    int used = sprintf(text, "%s\n", regular[_i].header);
+    for (int k = 0; k < 20; k++)
+        used += sprintf(text + used, "%.3f,%d\n", regular[_i].start + k * regular[_i].gap,
+                        sizes[k % 2]);
+    lb_trace_free(read_as_expected(
+        &(sample){text, 10L * (sizes[0] + sizes[1]), 19 * regular[_i].gap, regular[_i].doubt}));
+}
+
+START_TEST(a_small_counter_is_told_from_a_sweep_of_sizes) {
+    char text[1000];
+    int used = 0, size = 0, bytes = 0;
+    for (int k = 0; k < 20; k++, bytes += size)
+        used += sprintf(text + used, "%de-3 %d\n", k, size += 64 + _i * (k % 3));
+    lb_trace_free(read_as_expected(&(sample){text, bytes, 0.019, _i ? "a counter" : NULL}));
 }
 
 START_TEST(uneven_polls_are_spread_over_their_time) {
@@ -316,6 +358,8 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, the_options_give_the_right_values, 0, LENGTH(series));
     tcase_add_loop_test(tests, doubt_is_refused, 0, LENGTH(refused));
     tcase_add_loop_test(tests, other_kinds_are_noticed, 0, LENGTH(noticed));
+    tcase_add_loop_test(tests, bins_and_ticks_are_told_from_paced_packets, 0, LENGTH(regular));
+    tcase_add_loop_test(tests, a_small_counter_is_told_from_a_sweep_of_sizes, 0, 2);
     tcase_add_test(tests, uneven_polls_are_spread_over_their_time);
     tcase_add_test(tests, a_long_report_of_iperf);
     tcase_add_test(tests, a_scenario_takes_the_same_options);

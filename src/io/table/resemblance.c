@@ -41,15 +41,26 @@ static const char *judge_size_name(lbi_cell name) {
     return sums && !names_packet ? OCTETS : NULL;
 }
 
+/* A flow has a start and an end. Wireshark's frame.len is one packet's, whatever is beside it. */
+static bool names_flows(const lbi_row *header, lbi_cell size_name, bool counts_packets) {
+    enum { RANK_OF_FRAME_LENGTH = 3 };
+    bool lasts = any_name_has(header, "duration dur td te end stop fct") ||
+                 (any_name_has(header, "last") && any_name_has(header, "first start"));
+    if (!lasts || lbi_read_heading(size_name).rank[LBI_SIZE] >= RANK_OF_FRAME_LENGTH)
+        return false;
+    return counts_packets || any_name_has(header, "flow flows fct") ||
+           (lbi_has_word(size_name, "bytes") && !lbi_has_word(size_name, PACKET_WORDS) &&
+            !any_name_has(header, "packet pkt frame pts"));
+}
+
 static const char *judge_header(const lbi_row *header, const lbi_layout *layout,
                                 const lb_trace_reader *options) {
     bool counts_packets = any_name_has(header, "packets pkts dpkts ipkt");
-    bool lasts = any_name_has(header, "duration dur td te last end stop fct");
-    if (lasts && (counts_packets || any_name_has(header, "flow flows fct")))
+    size_t size = layout->column[LBI_SIZE];
+    if (names_flows(header, lbi_row_cell(header, size), counts_packets))
         return FLOWS;
     if (any_name_has(header, "cdf percentile probability"))
         return DISTRIBUTION;
-    size_t size = layout->column[LBI_SIZE];
     for (size_t i = 0; i < header->count && i < LBI_MAX_COLUMNS; i++) {
         const char *verdict =
             i == size || size == LBI_NO_COLUMN ? judge_size_name(header->cells[i]) : NULL;
@@ -78,8 +89,8 @@ void lbi_note_names(lbi_evidence *e, const lbi_layout *layout, const lb_trace_re
     e->timed = layout->column[LBI_TIME] != LBI_NO_COLUMN;
     if (layout->has_header && lbi_next_row(&cursor, layout->separator, row)) {
         e->by_text = judge_header(row, layout, options);
-        e->names_bytes_alone =
-            !lbi_has_word(lbi_row_cell(row, layout->column[LBI_SIZE]), PACKET_WORDS);
+        e->names_packet = lbi_has_word(lbi_row_cell(row, layout->column[LBI_SIZE]), PACKET_WORDS);
+        e->names_bytes_alone = !e->names_packet;
         e->names_frames = any_name_has(row, "frame pts");
     }
     /* One amount a row is read as totals already. */
@@ -96,22 +107,33 @@ void lbi_note_names(lbi_evidence *e, const lbi_layout *layout, const lb_trace_re
 void lbi_note_row(lbi_evidence *e, double time, double size) {
     double gap = time - e->last_time;
     if (e->rows++) {
-        e->size_rises += size > e->last_size;
+        if (size > e->last_size) {
+            e->size_rises++;
+            e->uneven_rises += size - e->last_size != e->last_rise;
+            e->last_rise = size - e->last_size;
+        }
         e->size_falls += size < e->last_size;
         e->time_falls += gap < 0;
         e->even_gaps += gap > 0 && (e->rows == 2 || fabs(gap - e->last_gap) <= gap / 8);
+        e->equal_gaps += gap > 0 && fabs(gap - e->last_gap) < 5e-7; /* A date's rounding. */
         e->last_gap = gap;
     } else {
         e->first_time = time;
     }
     e->last_time = time;
     e->last_size = size;
+    e->has_zero |= size == 0;
     e->largest = size > e->largest ? size : e->largest;
 }
 
 /* Random sizes rise as often as they fall; five rises in a row come once in 720 tables. */
 static bool keeps_rising(const lbi_evidence *e) {
     return e->size_rises >= 5 && e->size_rises >= 7 * e->size_falls;
+}
+
+/* A test of a device steps through sizes that fit a link: a few of them, or at even steps. */
+static bool is_sweep(const lbi_evidence *e) {
+    return e->timed && e->largest <= LARGEST_JUMBO && (e->size_falls || e->uneven_rises < 16);
 }
 
 static bool ends_at_certainty(double last) {
@@ -132,6 +154,14 @@ static bool is_video(const lbi_evidence *e, double mean_gap) {
     return e->names_frames || (rate > 11 && rate < 91) || (rate > 119 && rate < 121);
 }
 
+/* Packets that keep to a clock are mostly of one size, are not empty, and fit a link. */
+static bool is_binned(const lbi_evidence *e, double mean_gap) {
+    enum { FEWEST_ROWS = 16 };
+    return e->rows >= FEWEST_ROWS && !e->names_packet && 4 * e->equal_gaps >= 3 * e->rows &&
+           4 * (e->size_rises + e->size_falls) >= e->rows &&
+           (e->has_zero || e->largest > LARGEST_JUMBO || mean_gap > 0.9);
+}
+
 static bool is_totals(const lbi_evidence *e) {
     double mean_gap =
         e->rows > 1 ? fabs(e->last_time - e->first_time) / (double)(e->rows - 1) : INFINITY;
@@ -140,14 +170,15 @@ static bool is_totals(const lbi_evidence *e) {
     bool polled = e->rows >= 3 && 4 * e->even_gaps >= 3 * (e->rows - 1);
     if (polled && mean_gap > 0.9 && e->names_bytes_alone && e->rows >= 5)
         return true;
-    return e->largest > LARGEST_MERGED || (e->largest > 2 * 65536 && mean_gap > 1e-3) ||
+    return is_binned(e, mean_gap) || e->largest > LARGEST_MERGED ||
+           (e->largest > 2 * 65536 && mean_gap > 1e-3) ||
            (polled && e->largest > LARGEST_JUMBO && mean_gap > 0.09);
 }
 
 const char *lbi_resemblance(const lbi_evidence *e) {
     if (is_distribution(e))
         return DISTRIBUTION;
-    if (keeps_rising(e) && (!e->timed || e->largest > LARGEST_JUMBO)) /* Not a sweep of sizes. */
+    if (keeps_rising(e) && !is_sweep(e))
         return e->timed ? COUNTER : TIMES_ALONE;
     return e->by_text ? e->by_text : is_totals(e) ? TOTALS : NULL;
 }

@@ -7,9 +7,10 @@
 /* Starts as zeros. */
 typedef struct {
     const char *by_text; /* What the header or the first rows give away; NULL if nothing. */
-    bool names_frames, names_bytes_alone, timed;
-    int64_t rows, size_rises, size_falls, even_gaps, time_falls;
-    double last_size, largest, first_time, last_time, last_gap;
+    bool names_frames, names_bytes_alone, names_packet, timed;
+    int64_t rows, size_rises, uneven_rises, size_falls, even_gaps, equal_gaps, time_falls;
+    bool has_zero;
+    double last_size, last_rise, largest, first_time, last_time, last_gap;
 } lbi_evidence;
 
 /* Looks at the header and the first row. The layout may be unfinished. `row` is scratch space. */

@@ -12,10 +12,10 @@ enum { MOST_IDLE_LINES = 1 << 22 };
 
 /* How each time compares with the one above it. */
 typedef struct {
-    int64_t last, rises, falls, repeats;
+    int64_t first, last, rises, falls, repeats;
     int64_t latest,
         records; /* Times that only jitter, as those of video frames do, keep setting records. */
-    bool finer_than_ms;
+    bool finer_than_ms, finer_than_s;
 } time_steps;
 
 typedef struct {
@@ -120,11 +120,14 @@ static bool is_cut_off(const table *t) {
 }
 
 static void note_step(time_steps *steps, int64_t time, bool is_first) {
-    if (!is_first)
+    if (is_first)
+        steps->first = time;
+    else
         ++*(time > steps->last   ? &steps->rises
             : time < steps->last ? &steps->falls
                                  : &steps->repeats);
     steps->finer_than_ms = steps->finer_than_ms || time % 1000000;
+    steps->finer_than_s = steps->finer_than_s || time % LBI_SECOND_NS;
     steps->last = time;
     if (is_first || time > steps->latest) {
         steps->latest = time;
@@ -256,6 +259,14 @@ static lb_status warn_of_guesses(const table *t) {
     return LB_OK;
 }
 
+/* Simulators and loggers count whole ms, us or ns. Whole seconds since 1970 are what they seem. */
+static bool may_count_ticks(const table *t) {
+    const time_steps *steps = &t->steps;
+    int64_t first = steps->first / LBI_SECOND_NS, span = steps->latest / LBI_SECOND_NS - first;
+    bool is_date = first > 5e8 && first < 2.5e9 && span < 1000 * t->rows;
+    return lbi_times_lack_unit(&t->values) && !steps->finer_than_s && span > t->rows && !is_date;
+}
+
 /* Columns that read well, but are not the arrival times, or not all their digits. */
 static lb_status warn_of_odd_times(const table *t) {
     enum { FEWEST_ROWS = 16 };
@@ -269,6 +280,11 @@ static lb_status warn_of_odd_times(const table *t) {
                              "column %zu rises and falls at random; unless the rows were shuffled, "
                              "it holds gaps or sizes and every figure is wrong, so give times "
                              "as gaps, or time-column",
+                             column);
+    if (may_count_ticks(t))
+        return lbi_sink_warn(t->sink,
+                             "column %zu holds whole numbers with no unit, which were read as "
+                             "seconds; give time-unit as s, ms, us or ns",
                              column);
     if (!steps->finer_than_ms && 4 * steps->repeats >= 3 * rows)
         return lbi_sink_warn(t->sink,

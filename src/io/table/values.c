@@ -187,3 +187,7 @@ lb_status lbi_read_time(lbi_values *values, const lbi_row *row, int64_t *ns) {
     LBI_TRY(read_number(values, row, values->layout->column[LBI_TIME], &number, &found));
     return found ? time_from_number(values, row, number, ns) : time_from_moment(values, row, ns);
 }
+
+bool lbi_times_lack_unit(const lbi_values *values) {
+    return values->time_style == NUMBER;
+}

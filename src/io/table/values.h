@@ -23,6 +23,9 @@ lb_status lbi_values_start(lbi_values *values, const lbi_layout *layout,
 lb_status lbi_read_time(lbi_values *values, const lbi_row *row, int64_t *ns);
 lb_status lbi_read_size(lbi_values *values, const lbi_row *row, int64_t *bytes);
 
+/* Whether the times so far were numbers that nothing gave a unit. */
+bool lbi_times_lack_unit(const lbi_values *values);
+
 /* A total, a counter or a rate, in the unit of the layout. */
 lb_status lbi_read_value(lbi_values *values, const lbi_row *row, lbi_mixed_number *value);
 
