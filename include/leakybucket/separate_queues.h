@@ -41,6 +41,10 @@ LB_API lb_status lb_separate_queues_tail(const lb_model *model, lb_variant varia
  * @own static text. @errors none. @threads any. @cost constant. */
 LB_API const char *lb_variant_name(lb_variant variant);
 
+/** The variant with this name.
+ * @own nothing. @errors INVALID. @threads any. @cost constant. */
+LB_API lb_status lb_variant_parse(const char *name, lb_variant *out);
+
 LB_END_DECLS
 
 #endif

@@ -38,6 +38,10 @@ LB_API void lb_shard_free(lb_shard *shard);
  * @threads exclusive. @cost constant. */
 LB_API lb_status lb_sim_set_shard(lb_sim *sim, lb_shard *shard);
 
+/** The shard that runs add to, or NULL. A copy of a simulator has the same one.
+ * @own nothing. @errors none. @threads shared. @cost constant. */
+LB_API lb_shard *lb_sim_shard(const lb_sim *sim);
+
 /** Adds another shard of the same run to `shard`, which then owns the blocks of both.
  * @own nothing. @errors INVALID (another run, or blocks in common), NO_MEMORY. @threads exclusive.
  * @cost O(count). */

@@ -27,7 +27,8 @@ typedef enum lb_isa {
  * @own free with lb_sim_free(). @errors INVALID, NO_MEMORY. @threads any. @cost constant. */
 LB_API lb_status lb_sim_new(lb_sim **out);
 
-/** Copies a simulator's options.
+/** Copies a simulator's options. The copy adds to the same shard, if there is one, so the two must
+ * not run at once until lb_sim_set_shard() has given the copy its own, or NULL.
  * @own free with lb_sim_free(). @errors INVALID, NO_MEMORY. @threads shared. @cost constant. */
 LB_API lb_status lb_sim_new_copy(lb_sim **out, const lb_sim *sim);
 
@@ -76,6 +77,54 @@ LB_API lb_status lb_sim_set_isa(lb_sim *sim, lb_isa isa);
 /** Sets the progress callback; NULL removes it.
  * @own `user` stays the caller's. @errors INVALID. @threads exclusive. @cost constant. */
 LB_API lb_status lb_sim_set_progress(lb_sim *sim, lb_progress_fn progress, void *user);
+
+/** The method.
+ * @own nothing. @errors none. @threads shared. @cost constant. */
+LB_API lb_method lb_sim_method(const lb_sim *sim);
+
+/** The relative error at which a run stops.
+ * @own nothing. @errors none. @threads shared. @cost constant. */
+LB_API double lb_sim_rel_error(const lb_sim *sim);
+
+/** The limit on time.
+ * @own nothing. @errors none. @threads shared. @cost constant. */
+LB_API double lb_sim_max_seconds(const lb_sim *sim);
+
+/** The budget of blocks; 0 if there is none.
+ * @own nothing. @errors none. @threads shared. @cost constant. */
+LB_API int64_t lb_sim_max_blocks(const lb_sim *sim);
+
+/** The budget of slots; 0 if there is none.
+ * @own nothing. @errors none. @threads shared. @cost constant. */
+LB_API int64_t lb_sim_max_slots(const lb_sim *sim);
+
+/** The seed.
+ * @own nothing. @errors none. @threads shared. @cost constant. */
+LB_API uint64_t lb_sim_seed(const lb_sim *sim);
+
+/** The number of threads.
+ * @own nothing. @errors none. @threads shared. @cost constant. */
+LB_API int32_t lb_sim_threads(const lb_sim *sim);
+
+/** The level of intervals and bounds.
+ * @own nothing. @errors none. @threads shared. @cost constant. */
+LB_API double lb_sim_confidence(const lb_sim *sim);
+
+/** The instruction set that was asked for, which may be LB_ISA_AUTO.
+ * @own nothing. @errors none. @threads shared. @cost constant. */
+LB_API lb_isa lb_sim_isa(const lb_sim *sim);
+
+/** The progress callback, or NULL. Its argument goes to `user`, unless that is NULL.
+ * @own nothing. @errors none. @threads shared. @cost constant. */
+LB_API lb_progress_fn lb_sim_progress(const lb_sim *sim, void **user);
+
+/** An instruction set's name, such as "avx2"; NULL for an unknown value.
+ * @own static text. @errors none. @threads any. @cost constant. */
+LB_API const char *lb_isa_name(lb_isa isa);
+
+/** The instruction set with this name.
+ * @own nothing. @errors INVALID. @threads any. @cost constant. */
+LB_API lb_status lb_isa_parse(const char *name, lb_isa *out);
 
 /** Estimates cells lost over cells offered, at the hot spot.
  * @own free with lb_result_free(). @errors INVALID, UNSTABLE, UNSUPPORTED, TOO_LARGE, NO_ANSWER

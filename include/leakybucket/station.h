@@ -100,6 +100,26 @@ LB_API lb_status lb_station_set_view(lb_station *station, lb_view view);
  * @own `user` stays the caller's. @errors INVALID. @threads exclusive. @cost constant. */
 LB_API lb_status lb_station_set_progress(lb_station *station, lb_progress_fn progress, void *user);
 
+/** The size of the largest batch that was set; 0 for single customers.
+ * @own nothing. @errors none. @threads shared. @cost constant. */
+LB_API size_t lb_station_batch_length(const lb_station *station);
+
+/** The probability of a batch of `index` + 1 customers; NaN past the last.
+ * @own nothing. @errors none. @threads shared. @cost constant. */
+LB_API double lb_station_batch(const lb_station *station, size_t index);
+
+/** The law of the first service, or NULL if it has none of its own.
+ * @own valid until the station changes. @errors none. @threads shared. @cost constant. */
+LB_API const lb_service *lb_station_first_service(const lb_station *station);
+
+/** When the station is looked at.
+ * @own nothing. @errors none. @threads shared. @cost constant. */
+LB_API lb_view lb_station_view(const lb_station *station);
+
+/** The progress callback, or NULL. Its argument goes to `user`, unless that is NULL.
+ * @own nothing. @errors none. @threads shared. @cost constant. */
+LB_API lb_progress_fn lb_station_progress(const lb_station *station, void **user);
+
 /** Customers lost over customers offered.
  * @own free with lb_result_free(). @errors INVALID, UNSTABLE, TOO_LARGE, NUMERIC, CANCELLED,
  * NO_MEMORY. @threads shared. @cost the capacity times the most arrivals in a service that matter,

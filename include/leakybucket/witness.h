@@ -26,9 +26,18 @@ LB_API lb_status lb_sim_witness(const lb_sim *sim, const lb_model *model, lb_arr
 LB_API lb_status lb_arrivals_new(lb_arrivals **out, const int64_t *cells, size_t slots,
                                  size_t sources);
 
+/** The same with a seed for a device's reset, so that a sequence that was saved replays alike.
+ * @own free with lb_arrivals_free(). @errors INVALID, NO_MEMORY. @threads any. @cost O(size). */
+LB_API lb_status lb_arrivals_new_seeded(lb_arrivals **out, const int64_t *cells, size_t slots,
+                                        size_t sources, uint64_t seed);
+
 /** Frees a sequence, or does nothing with NULL.
  * @own ends the handle. @errors none. @threads exclusive. @cost constant. */
 LB_API void lb_arrivals_free(lb_arrivals *arrivals);
+
+/** The seed that a replay gives a device's reset; 0 from lb_arrivals_new().
+ * @own nothing. @errors none. @threads shared. @cost constant. */
+LB_API uint64_t lb_arrivals_seed(const lb_arrivals *arrivals);
 
 /** The number of slots.
  * @own nothing. @errors none. @threads shared. @cost constant. */

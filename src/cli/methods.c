@@ -52,7 +52,9 @@ static lb_status set_budgets(const arguments *args, lb_sim *sim) {
 }
 
 lb_status new_sim(const arguments *args, lb_sim **out) {
-    static const char *const isas[] = {"auto", "baseline", "avx2", "avx512"};
+    const char *isas[LB_ISA_AVX512 + 1];
+    for (size_t i = 0; i < LENGTH(isas); i++)
+        isas[i] = lb_isa_name((lb_isa)i);
     uint64_t seed = 1;
     int64_t threads = 1;
     size_t isa = LB_ISA_AUTO;

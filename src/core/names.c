@@ -4,6 +4,9 @@
 #include "core/parse_name.h"
 #include "core/result.h"
 
+#include <leakybucket/separate_queues.h>
+#include <leakybucket/sim.h>
+
 const char *lb_kind_name(lb_kind kind) {
     static const char *const names[] = {"none", "exact", "estimate", "approximation", "bound"};
     return LBI_NAME(names, kind);
@@ -77,6 +80,16 @@ const char *lb_detail_name(lb_detail detail) {
     return LBI_NAME(names, detail);
 }
 
+const char *lb_variant_name(lb_variant variant) {
+    static const char *const names[] = {"auto", "unbounded", "finite", "batch", "first-service"};
+    return LBI_NAME(names, variant);
+}
+
+const char *lb_isa_name(lb_isa isa) {
+    static const char *const names[] = {"auto", "baseline", "avx2", "avx512"};
+    return LBI_NAME(names, isa);
+}
+
 enum { MOST_NAMES = 64 };
 
 #define DEFINE_PARSER(type)                                                                        \
@@ -96,3 +109,5 @@ DEFINE_PARSER(lb_method)
 DEFINE_PARSER(lb_stop)
 DEFINE_PARSER(lb_warning)
 DEFINE_PARSER(lb_detail)
+DEFINE_PARSER(lb_variant)
+DEFINE_PARSER(lb_isa)

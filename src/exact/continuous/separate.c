@@ -3,7 +3,6 @@
  * With T the chance that arriving tokens find a D/M/1/B pool empty, and F the generating function
  * of the packet buffer on its own, the pool is empty with probability P = T / (F(0) + T - F(0) T),
  * and the waiting packets have the generating function 1 - P + P F(z). */
-#include "core/names.h"
 #include "exact/continuous/answer.h"
 #include "exact/continuous/batches.h"
 
@@ -23,11 +22,6 @@ typedef struct {
     lbi_arena arena;
     lb_service *first;
 } task;
-
-const char *lb_variant_name(lb_variant variant) {
-    static const char *const names[] = {"auto", "unbounded", "finite", "batch", "first-service"};
-    return LBI_NAME(names, variant);
-}
 
 static lb_status check_model(const task *t) {
     LBI_TRY(lb_model_check(t->model));

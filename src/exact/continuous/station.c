@@ -115,3 +115,25 @@ lb_status lb_station_set_progress(lb_station *station, lb_progress_fn progress, 
     station->user = user;
     return LB_OK;
 }
+
+size_t lb_station_batch_length(const lb_station *station) {
+    return station ? station->batch_length : 0;
+}
+
+double lb_station_batch(const lb_station *station, size_t index) {
+    return index < lb_station_batch_length(station) ? station->batch[index] : NAN;
+}
+
+const lb_service *lb_station_first_service(const lb_station *station) {
+    return station ? station->first : NULL;
+}
+
+lb_view lb_station_view(const lb_station *station) {
+    return station ? station->view : LB_VIEW_TIME;
+}
+
+lb_progress_fn lb_station_progress(const lb_station *station, void **user) {
+    if (user)
+        *user = station ? station->user : NULL;
+    return station ? station->progress : NULL;
+}

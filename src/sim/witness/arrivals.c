@@ -62,6 +62,17 @@ lb_status lb_arrivals_new(lb_arrivals **out, const int64_t *cells, size_t slots,
     return LB_OK;
 }
 
+lb_status lb_arrivals_new_seeded(lb_arrivals **out, const int64_t *cells, size_t slots,
+                                 size_t sources, uint64_t seed) {
+    LBI_TRY(lb_arrivals_new(out, cells, slots, sources));
+    (*out)->seed = seed;
+    return LB_OK;
+}
+
+uint64_t lb_arrivals_seed(const lb_arrivals *arrivals) {
+    return arrivals ? arrivals->seed : 0;
+}
+
 void lb_arrivals_free(lb_arrivals *arrivals) {
     if (arrivals)
         free(arrivals->cells);
