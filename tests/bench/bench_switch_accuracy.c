@@ -1,16 +1,18 @@
 /* Random switches against exact chains, sized for a loss of 1e-9 or less where the chain allows,
  * and against an event-driven simulation where there is none. It prints each wrong or warned model
- * as a scenario, and fails if there are more than chance explains.
+ * as a scenario (or the only one, if COUNT is 1), and fails if there are more than chance explains.
  * Usage: bench_switch_accuracy [COUNT [SEED [FIRST]]] */
 #include "bench.h"
 #include "sim/answer.h"
+#include "study.h"
 #include "switch/heap.h"
 #include "switch_accuracy/models.h"
 
 #include <leakybucket/scenario.h>
 
 #define REL_ERROR 0.1
-#define WRONG 4.5 /* Standard errors. */
+#define MOST_BLOCKS 10000
+#define MOST_COVERED 0.97
 #define PILOT_EVENTS 4e5
 #define BATCH_EVENTS 1.5e5
 enum { BATCHES = 30, PILOT_EPISODES = 20 };
@@ -88,93 +90,74 @@ static reference by_events(const family *f, lbi_rng rng, uint64_t seed) {
     return r;
 }
 
-typedef struct {
-    double models, deep, warned, covered, wrong, seconds;
-} tally;
-
-static void show(const reference *r) {
+static void show(const lb_model *model) {
     char text[8192];
     size_t length;
-    must(lb_model_write_scenario(r->model, text, sizeof text, &length));
+    must(lb_model_write_scenario(model, text, sizeof text, &length));
     fputs(text, stdout);
 }
 
-static tally judge(const char *name, long number, const reference *r, uint64_t seed) {
-    static const char *const measures[] = {"loss", "tail", "mean", "episodes", "delay tail"};
+/* Only work limits a run, so the study does not depend on the machine's speed. */
+static lb_result *estimate(const reference *r, uint64_t seed) {
     lb_sim *sim;
-    lb_result *result = NULL;
+    lb_result *result;
     must(lb_sim_new(&sim));
     must(lb_sim_set_rel_error(sim, REL_ERROR));
     must(lb_sim_set_seed(sim, seed));
-    must(lb_sim_set_max_seconds(sim, 30));
-    double began = cpu_seconds();
-    bool failed = lbi_sim_answer(sim, r->model, r->question, &result) != LB_OK;
-    double value = lb_result_value(result), error = hypot(lb_result_std_error(result), r->error);
-    tally t = {1, r->value <= 1e-9, failed || lb_result_warning_count(result),
-               .seconds = cpu_seconds() - began};
-    t.wrong = !t.warned && !(fabs(value - r->value) <= WRONG * error + 1e-3 * r->value);
-    t.covered = !t.warned && (r->error > 0 ? fabs(value - r->value) <= 2 * error
-                                           : lb_result_ci_low(result) <= r->value &&
-                                                 r->value <= lb_result_ci_high(result));
-    printf("%4ld %-13s %-10s %.4g +- %4.1f%% against %.4g +- %3.1f%%  %5.2f s %s\n", number, name,
-           measures[r->question.measure], value, 100 * lb_result_std_error(result) / value,
-           r->value, 100 * r->error / r->value, t.seconds,
-           t.wrong     ? "WRONG"
-           : t.warned  ? "WARNED"
-           : t.covered ? ""
-                       : "missed");
-    if (t.wrong || t.warned) {
-        printf("seed %" PRIu64 ", level %g. %s\n", seed, r->question.level,
-               failed ? lb_last_error() : lb_result_warning_text(result, 0));
-        show(r);
-    }
-    fflush(stdout);
-    lb_result_free(result);
+    must(lb_sim_set_max_seconds(sim, INFINITY));
+    must(lb_sim_set_max_blocks(sim, MOST_BLOCKS));
+    must(lbi_sim_answer(sim, r->model, r->question, &result));
     lb_sim_free(sim);
-    return t;
+    return result;
 }
 
-static void add(tally *sum, tally t) {
-    *sum = (tally){sum->models + t.models,   sum->deep + t.deep,   sum->warned + t.warned,
-                   sum->covered + t.covered, sum->wrong + t.wrong, sum->seconds + t.seconds};
+typedef struct {
+    study scores;
+    int deep, unfinished;
+    double seconds;
+} tally;
+
+static void run_one(uint64_t study_seed, long number, bool is_alone, tally *t) {
+    static const char *const measures[] = {"loss", "tail", "mean", "episodes", "delay tail"};
+    const family *f = &families[number % FAMILIES];
+    lbi_rng rng;
+    lbi_rng_seed(&rng, study_seed, (uint64_t)number);
+    uint64_t seed = lbi_rng_below(&rng, 1000000);
+    double target = pow(10, -9 - 2 * lbi_rng_uniform(&rng));
+    reference r = f->exact_loss ? by_chain(f, rng, target) : by_events(f, rng, seed);
+    double began = cpu_seconds();
+    lb_result *result = estimate(&r, seed);
+    double seconds = cpu_seconds() - began;
+    int suspects = t->scores.warned + t->scores.wrong;
+    printf("%4ld %-13s %-10s %5.2f s ", number, f->name, measures[r.question.measure], seconds);
+    study_add(&t->scores, result, r.value, r.error / r.value);
+    t->deep += r.value <= 1e-9;
+    t->unfinished += lb_result_is_sound(result) && lb_result_rel_error(result) > REL_ERROR;
+    t->seconds += seconds;
+    if (is_alone || t->scores.warned + t->scores.wrong > suspects) {
+        printf("seed %" PRIu64 ", level %g:\n", seed, r.question.level);
+        show(r.model);
+    }
+    lb_result_free(result);
+    lb_model_free(r.model);
 }
 
-static void summarize(const char *name, tally t) {
-    printf("%-13s %4.0f models, %3.0f at 1e-9 or below: %3.0f warned; of the rest %5.1f%% covered "
-           "and %.0f wrong; %.2f s each\n",
-           name, t.models, t.deep, t.warned, 100 * t.covered / (t.models - t.warned), t.wrong,
-           t.seconds / t.models);
-}
-
-/* Three standard deviations of a share near p, among n. */
-static double chance(double p, double n) {
-    return 3 * sqrt(p * (1 - p) / n);
+/* Intervals that hold too often are too wide. This too allows for two standard errors. */
+static bool is_too_cautious(const study *s) {
+    double sound = s->estimates - s->warned;
+    return s->covered > MOST_COVERED * sound + 2 * sqrt(0.05 * sound);
 }
 
 int main(int argc, char **argv) {
-    long count = argc > 1 ? strtol(argv[1], NULL, 10) : 300,
+    long count = argc > 1 ? strtol(argv[1], NULL, 10) : 25 * FAMILIES,
          first = argc > 3 ? strtol(argv[3], NULL, 10) : 0;
     uint64_t seed = argc > 2 ? strtoull(argv[2], NULL, 10) : 1;
     if (count < 1 || first < 0)
         return fputs("usage: bench_switch_accuracy [COUNT [SEED [FIRST]]]\n", stderr), 2;
-    tally tallies[FAMILIES] = {{0}}, all = {0};
-    for (long number = first; number < first + count; number++) {
-        const family *f = &families[number % FAMILIES];
-        lbi_rng rng;
-        lbi_rng_seed(&rng, seed, (uint64_t)number);
-        uint64_t own_seed = lbi_rng_below(&rng, 1000000);
-        double target = pow(10, -9 - 2 * lbi_rng_uniform(&rng));
-        reference r = f->exact_loss ? by_chain(f, rng, target) : by_events(f, rng, own_seed);
-        tally t = judge(f->name, number, &r, own_seed);
-        add(&tallies[number % FAMILIES], t);
-        add(&all, t);
-        lb_model_free(r.model);
-    }
-    for (size_t k = 0; k < FAMILIES; k++)
-        if (tallies[k].models > 0)
-            summarize(families[k].name, tallies[k]);
-    summarize("all", all);
-    double sound = all.models - all.warned;
-    return all.wrong > 0 || all.warned / all.models > 0.05 + chance(0.05, all.models) + 0.01 ||
-           !(fabs(all.covered / sound - 0.95) <= chance(0.95, sound));
+    tally t = {0};
+    for (long number = first; number < first + count; number++)
+        run_one(seed, number, count == 1, &t);
+    printf("%d at 1e-9 or below; %d sound but short of %g%%; %.2f s each\n", t.deep, t.unfinished,
+           100 * REL_ERROR, t.seconds / (double)count);
+    return study_fails(&t.scores) || is_too_cautious(&t.scores);
 }

@@ -33,7 +33,7 @@ static lb_model *draw_model(lbi_rng *rng) {
     lb_switch *sw = one_port(10 * GBIT, (size_t)classes, cell, 20 * pick(rng, 0, 1));
     OK(lb_switch_set_quantum(sw, pick(rng, 0, 1) ? 1500 : 70));
     OK(lb_switch_set_pool(sw, pick(rng, 0, 3) ? unit * pick(rng, 0, 30) : LB_UNBOUNDED));
-    for (int64_t p = 0; p < ports; p++) {
+    for (int64_t p = 0; p < ports && p < LENGTH(names); p++) {
         OK(p ? lb_switch_add_port(sw, names[p], 10 * GBIT, (size_t)classes) : LB_OK);
         if (!pick(rng, 0, 2))
             OK(lb_switch_set_shaper(sw, names[p], 7 * GBIT, pick(rng, 1540, 6000)));

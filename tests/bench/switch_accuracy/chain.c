@@ -229,3 +229,20 @@ double product_form_loss(const lb_model *model) {
     free(others);
     return lost / total;
 }
+
+/* In units of a mean packet, with load r and depth K, let G(x) = E[e^X; X <= x] for the tokens X
+ * that the bucket lacks. Each level is crossed as often up as down, so X has the density
+ * r (e^-x - e^-K) G(x). Hence G(x) = G(0) exp(r (x - e^(x - K) + e^-K)), and the loss is
+ * e^-K G(K). */
+double bucket_loss(const lb_model *model) {
+    enum { STEPS = 200000 };
+    const lb_policer *policer = lb_queue_policer(lb_model_queue(model));
+    double mean = lb_size_law_mean(lb_source_size_law(lb_model_source(model, 0)));
+    double load = 8 * mean * lb_model_packet_rate(model, 0) / lb_policer_rate(policer, 0);
+    double depth = (double)lb_policer_burst(policer, 0) / mean, total = 1;
+    for (int k = 0; k < STEPS; k++) {
+        double x = (k + 0.5) * depth / STEPS, log_g = load * (x - exp(x - depth) + exp(-depth));
+        total += load * (exp(log_g - x) - exp(log_g - depth)) * depth / STEPS;
+    }
+    return exp(load * (depth - 1 + exp(-depth)) - depth) / total;
+}

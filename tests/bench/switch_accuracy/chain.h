@@ -13,4 +13,7 @@ double chain_loss(const lb_model *model);
  * Poisson sources, under a pool and limits alone. */
 double product_form_loss(const lb_model *model);
 
+/* By level crossings, for one Poisson source and a policer of one bucket. */
+double bucket_loss(const lb_model *model);
+
 #endif

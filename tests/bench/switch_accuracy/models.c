@@ -3,6 +3,8 @@
 #include "chain.h"
 #include "support/switches.h"
 
+#include <leakybucket/solver.h>
+
 #define RATE (10 * GBIT)
 /* Geometric sizes this long differ from exponential ones by 1e-5. */
 #define EXPONENTIAL (-100000)
@@ -116,6 +118,40 @@ static lb_model *many_ports(lbi_rng rng, double size) {
     return sending(model, smooth(&rng, 0.3, 0.8), 1, "q", 0);
 }
 
+static lb_model *policed(lbi_rng rng, double size) {
+    lb_policer *policer;
+    lb_queue *queue;
+    lb_model *model;
+    require_ok(lb_policer_new(&policer, LB_METER_GCRA));
+    require_ok(lb_policer_set_bucket(policer, 0, RATE, cells(-EXPONENTIAL * size)));
+    require_ok(lb_queue_new_policer(&queue, policer));
+    require_ok(lb_model_new(&model, queue));
+    lb_queue_free(queue);
+    lb_policer_free(policer);
+    return with(model, smooth(&rng, 0.05, 0.9), 1);
+}
+
+/* Either packets of one size in a chip's cells, or mixed sizes in a ring. */
+static lb_model *lone_port(lbi_rng rng, double size) {
+    int64_t bytes = whole(&rng, 0, 1) ? whole(&rng, 64, 9000) : IMIX;
+    lb_switch *sw = one_port(RATE, 1, bytes ? 208 : LB_CELL_PACKET, 20);
+    require_ok(lb_switch_set_limit(sw, "p", 0, cells(size * (1 + (double)bytes / 208))));
+    return with(switch_model(sw), poisson_packets((int32_t)bytes, RATE * between(&rng, 0.1, 0.9)),
+                1);
+}
+
+static double solved_loss(const lb_model *model) {
+    lb_solver *solver;
+    lb_result *result;
+    require_ok(lb_solver_new(&solver));
+    require_ok(lb_solver_set_method(solver, LB_METHOD_EXACT));
+    require_ok(lb_solver_loss(solver, model, &result));
+    double loss = lb_result_value(result);
+    lb_result_free(result);
+    lb_solver_free(solver);
+    return loss;
+}
+
 static int32_t any_size(lbi_rng *rng) {
     return (const int32_t[]){IMIX, IMIX, 1500, 300}[whole(rng, 0, 3)];
 }
@@ -202,4 +238,6 @@ const family families[FAMILIES] = {
     {"early drops", early_drops, chain_loss},
     {"many ports", many_ports, product_form_loss},
     {"overloaded", overloaded, NULL},
+    {"policed", policed, bucket_loss},
+    {"lone port", lone_port, solved_loss},
 };

@@ -13,7 +13,7 @@ typedef struct {
     double (*exact_loss)(const lb_model *model); /* NULL if there is none. */
 } family;
 
-enum { FAMILIES = 12 };
+enum { FAMILIES = 14 };
 extern const family families[FAMILIES];
 
 #endif
