@@ -25,12 +25,12 @@ typedef struct {
 } lbi_slotted;
 
 /* The generator's part of lbi_traffic_ops. */
-lb_status lbi_slotted_open(const lbi_traffic *traffic, lbi_arena *arena, void **generator);
-lb_status lbi_slotted_start(void *generator, int64_t now, lbi_rng *rng);
-lb_status lbi_slotted_draw(void *generator, const void *law, lbi_rng *rng, double *statistics,
+lb_status lbi_slotted_open(const lbi_traffic *traffic, lbi_arena *arena, void **out);
+lb_status lbi_slotted_start(void *state, int64_t now, lbi_rng *rng);
+lb_status lbi_slotted_draw(void *state, const void *sampler, lbi_rng *rng, double *statistics,
                            lbi_batch *batch);
-size_t lbi_slotted_saved_bytes(const void *generator);
-void lbi_slotted_save(const void *generator, void *to);
-lb_status lbi_slotted_restore(void *generator, const void *from);
+size_t lbi_slotted_saved_bytes(const void *state);
+void lbi_slotted_save(const void *state, void *to);
+lb_status lbi_slotted_restore(void *state, const void *from);
 
 #endif
