@@ -27,7 +27,7 @@ typedef struct {
 /* The generator's part of lbi_traffic_ops. */
 lb_status lbi_slotted_open(const lbi_traffic *traffic, lbi_arena *arena, void **out);
 lb_status lbi_slotted_start(void *state, int64_t now, lbi_rng *rng);
-lb_status lbi_slotted_draw(void *state, const void *sampler, lbi_rng *rng, double *statistics,
+lb_status lbi_slotted_draw(void *state, const void *law, lbi_rng *rng, double *statistics,
                            lbi_batch *batch);
 size_t lbi_slotted_saved_bytes(const void *state);
 void lbi_slotted_save(const void *state, void *to);
