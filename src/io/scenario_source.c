@@ -6,6 +6,7 @@
 #include <leakybucket/fluid.h>
 #include <leakybucket/periodic.h>
 #include <stdlib.h>
+#include <string.h>
 
 static lb_status number(const lbi_reading *reading, const lbi_field *object, const char *key,
                         lb_dimension dimension, double *out) {
@@ -241,6 +242,9 @@ lb_status lbi_scenario_source(lbi_reading *reading, const lbi_field *field, lb_s
             is_packets
                 ? "no packets; use a switch or a policer, or a source such as poisson or onoff"
                 : "packets alone; use a source such as packet-poisson or packet-onoff");
+    const lbi_field *size = LBI_MEMBER(field, "size");
+    if (size->json && strcmp(types[type], "packet-trace") == 0)
+        return LBI_FIELD_FAIL(size, " is given, but recorded packets keep their own; leave it out");
     LBI_TRY(lbi_field_keys(field, kinds[type].keys, is_packets ? of_packets : of_cells));
     return kinds[type].read(reading, field, out);
 }

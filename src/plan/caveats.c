@@ -10,6 +10,7 @@
 #include "approx/binning.h"
 #include "numeric/solve.h"
 #include "plan/solver.h"
+#include "queue/packet_rule.h"
 
 #include <leakybucket/twist.h>
 
@@ -82,6 +83,7 @@ lb_status lbi_pacing_of(const lb_model *model, lbi_pacing *pacing) {
 
 void lbi_add_caveats(lb_result *result, const lb_model *model, lbi_question question,
                      const lbi_pacing *pacing) {
+    lbi_warn_of_oversize(model, result);
     bool of_tail = question.measure == LBI_TAIL;
     double room = of_tail ? question.level : (double)lbi_hot_capacity(model);
     if (!model->cell_bytes || lbi_queue_traffic(model->queue) != LBI_SLOTTED ||

@@ -97,8 +97,10 @@ bool lbi_hot_is_unbounded(const lb_model *model) {
 lb_status lbi_check_stable(const lb_model *model) {
     const char *size_name = model->queue->ops->size_name;
     double load = lb_model_load(model);
-    if (!lbi_hot_is_unbounded(model) || !lbi_saturates(load) || lbi_plays_once(model))
+    if (lbi_plays_once(model))
         return LB_OK;
+    if (!lbi_hot_is_unbounded(model) || !lbi_saturates(load))
+        return model->queue->ops->check_rivals ? model->queue->ops->check_rivals(model) : LB_OK;
     return LBI_FAIL(LB_ERR_UNSTABLE,
                     "the queue is unstable: its %s is unbounded and its load is %.6g; bring the "
                     "load below 1%s",

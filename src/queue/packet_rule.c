@@ -1,6 +1,8 @@
 /* What models of packets share, whatever their queue. */
 #include "queue/packet_rule.h"
 
+#include "core/result.h"
+
 lb_status lbi_packet_layout_new(const lb_model *model, lbi_arena *arena,
                                 const lbi_packet_layout **out) {
     lbi_packet_layout *layout;
@@ -54,6 +56,22 @@ lb_status lbi_check_packet_sources(const lb_model *model) {
         if (lbi_packet_source_check(g->source, overhead) != LB_OK)
             return LBI_FAIL(LB_ERR_INVALID, "sources[%zu]: %s", g->origin, lb_last_error());
     return LB_OK;
+}
+
+void lbi_warn_of_oversize(const lb_model *model, lb_result *result) {
+    const lbi_packet_rule_ops *ops = model->queue->ops->packet_rule;
+    int64_t most = ops ? ops->largest_admitted(model) : LB_UNBOUNDED;
+    for (const lbi_group *g = model->groups; ops && g < model->groups + model->group_count; g++)
+        if (g->node == model->hot_node && g->traffic_class == model->hot_class &&
+            lbi_large_packet(g->source) > most) {
+            lbi_result_warn(result, LB_WARN_MODEL,
+                            "sources[%zu] has packets of %" PRIu32 " B, but even when empty the %s "
+                            "admits none above %" PRId64 " B; if that is not meant, check its "
+                            "sizes and their units",
+                            g->origin, lbi_large_packet(g->source), lbi_queue_name(model->queue),
+                            most);
+            return;
+        }
 }
 
 lb_status lb_model_set_port(lb_model *model, size_t source, const char *port) {

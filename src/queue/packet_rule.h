@@ -64,6 +64,8 @@ typedef struct {
 
 typedef struct lbi_packet_rule_ops {
     lbi_framing (*framing)(const lb_queue *queue);
+    /* The largest size that the hot spot admits when all is empty; may be LB_UNBOUNDED. */
+    int64_t (*largest_admitted)(const lb_model *model);
     /* Sets all of the layout that is not of the model. */
     lb_status (*lay_out)(const lb_queue *queue, lbi_arena *arena, lbi_packet_layout *layout);
     /* Empty, at time 0. The layout must outlast it. */
@@ -136,6 +138,9 @@ static inline double lbi_offered_packets(const lb_model *model) {
 
 /* The part of a check that concerns the sources and the overhead. */
 lb_status lbi_check_packet_sources(const lb_model *model);
+
+/* Warns if the hot spot can never admit some source's packets: most often a unit was left out. */
+void lbi_warn_of_oversize(const lb_model *model, lb_result *result);
 
 /* Whether the model is one copy of a trace, which is played once from empty. */
 bool lbi_plays_once(const lb_model *model);

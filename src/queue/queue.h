@@ -48,6 +48,8 @@ typedef struct {
     double (*load)(const lb_model *model);
     /* Whether anything but its own size can make the hot spot lose; NULL for never. */
     bool (*also_drops)(const lb_model *model);
+    /* UNSTABLE if another queue that a run must follow grows without end; NULL for never. */
+    lb_status (*check_rivals)(const lb_model *model);
 
     /* The views that methods take. Each is NULL or false where it does not hold. */
 

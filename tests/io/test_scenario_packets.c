@@ -181,6 +181,10 @@ static const char *const faults[][2] = {
     {SOURCE(POISSON "}, {'type': 'poisson', 'rate': 1"),
      "sources[1].type is \"poisson\", but slotted and packet"},
     {SOURCE("{'type': 'trace', 'file': 'a', 'slot': '1 s'"), "cannot be mixed"},
+    {SOURCE("{'type': 'packet-trace', 'file': 'a', 'size': 64"), "keep their own"},
+    {SOURCE("{'type': 'incast', 'every': '1 s', 'senders': 2000, 'packets': 501, 'peak': '1G', "
+            "'size': 64"),
+     "packets times senders is 1002000"},
     {QUEUE("'type': 'buffer', 'capacity': 9"), "use a switch or a policer"},
     {SWITCH("", "'alpha': 1"), "queue.ports[0].queues[0].alpha is a share of the free pool"},
     {SWITCH("'pool': 99,", "'alpha': -2"), "SONiC's dynamic_th"},

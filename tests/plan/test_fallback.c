@@ -96,6 +96,8 @@ static void expect(lb_method method, const char *words) {
     SAYS(lb_result_explanation(result), words);
     if (method == LB_METHOD_EXACT)
         CLOSE(lb_result_value(result), birth_death_loss(4), 1e-9);
+    else if (cue.warning)
+        CLOSE(lb_result_value(result), birth_death_loss(4), 4.5 * lb_result_rel_error(result));
     else
         AGREES(result, birth_death_loss(4));
 }

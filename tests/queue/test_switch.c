@@ -251,6 +251,73 @@ START_TEST(decay_rates_are_per_cell) {
 }
 END_TEST
 
+static bool empty_switch_admits(const lb_model *model, int64_t size) {
+    lb_switch_state *state;
+    lb_admission verdict;
+    OK(lb_switch_state_new(&state, lb_queue_switch(lb_model_queue(model)), 1));
+    OK(lb_switch_state_offer(state, 0, model->hot_node, model->hot_class, (uint32_t)size, 0,
+                             &verdict));
+    lb_switch_state_free(state);
+    return verdict == LB_ADMITTED;
+}
+
+START_TEST(the_largest_packet_is_what_an_empty_switch_admits) {
+    lbi_rng rng;
+    lbi_rng_seed(&rng, 2, 0);
+    for (int k = 0; k < 300; k++) {
+        lb_model *model = draw_model(&rng);
+        int64_t most = model->queue->ops->packet_rule->largest_admitted(model);
+        ck_assert(!most ||
+                  empty_switch_admits(model, most == LB_UNBOUNDED ? LB_MAX_PACKET_SIZE : most));
+        ck_assert(most == LB_UNBOUNDED || !empty_switch_admits(model, most + 1));
+        lb_model_free(model);
+    }
+}
+END_TEST
+
+static bool warns_of_size(lb_model *model) {
+    lb_solver *solver;
+    lb_result *loss;
+    OK(lb_solver_new(&solver));
+    OK(lb_solver_loss(solver, model, &loss));
+    bool warns = strstr(lb_result_warning_text(loss, 0), "admits none above 1499 B");
+    ck_assert(warns == (lb_result_value(loss) == 1));
+    lb_result_free(loss);
+    lb_solver_free(solver);
+    lb_model_free(model);
+    return warns;
+}
+
+START_TEST(packets_that_never_fit_get_a_warning) {
+    lb_switch *sw = one_port(GBIT, 1, 1, 20);
+    OK(lb_switch_set_limit(sw, "p", 0, 1499 + _i));
+    ck_assert(warns_of_size(with(switch_model(sw), trains(1500, 1e-3, 1, 0), 1)) == !_i);
+    lb_policer *policer;
+    lb_queue *queue;
+    lb_model *model;
+    OK(lb_policer_new(&policer, LB_METER_SRTCM));
+    OK(lb_policer_set_overhead(policer, 20));
+    OK(lb_policer_set_bucket(policer, 0, GBIT, 1000));
+    OK(lb_policer_set_bucket(policer, 1, 0, 1519 + _i));
+    OK(lb_queue_new_policer(&queue, policer));
+    OK(lb_model_new(&model, queue));
+    ck_assert(warns_of_size(with(model, trains(1500, 1e-3, 1, 0), 1)) == !_i);
+    lb_queue_free(queue);
+    lb_policer_free(policer);
+}
+END_TEST
+
+START_TEST(a_rival_that_grows_without_end_is_refused) {
+    lb_switch *sw = one_port(GBIT, 2, 1, 0);
+    OK(lb_switch_set_limit(sw, "p", 0, 9000));
+    lb_model *model = with(switch_model(sw), poisson_packets(IMIX, 0.5 * GBIT), 1);
+    OK(lbi_check_stable(sending(model, poisson_packets(IMIX, 0.4 * GBIT), 1, "p", 1)));
+    FAILS(lbi_check_stable(sending(model, poisson_packets(IMIX, 0.2 * GBIT), 1, "p", 1)),
+          LB_ERR_UNSTABLE, "class 1 of port \"p\" would grow without end");
+    lb_model_free(model);
+}
+END_TEST
+
 START_TEST(bad_switches_are_refused) {
     lb_switch *sw = one_port(GBIT, 2, 1, 0), *copy;
     lb_queue *queue;
@@ -289,5 +356,8 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, wred_drops_with_its_probability);
     tcase_add_test(tests, fields_vary_in_the_whole_group);
     tcase_add_test(tests, decay_rates_are_per_cell);
+    tcase_add_test(tests, the_largest_packet_is_what_an_empty_switch_admits);
+    tcase_add_loop_test(tests, packets_that_never_fit_get_a_warning, 0, 2);
+    tcase_add_test(tests, a_rival_that_grows_without_end_is_refused);
     tcase_add_test(tests, bad_switches_are_refused);
 }

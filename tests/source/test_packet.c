@@ -248,7 +248,7 @@ START_TEST(bad_sources_are_refused) {
     FAILS(lb_source_new_packet_periodic(&s, sizes, 1e-3, 2, 0), LB_ERR_INVALID, "no peak");
     FAILS(lb_source_new_packet_periodic(&s, sizes, 1e-3, 100, GBIT), LB_ERR_INVALID, "1.2 periods");
     FAILS(lb_source_new_incast(&s, sizes, 1, 2000, 2000, GBIT, 0), LB_ERR_INVALID,
-          "packets is 2000");
+          "packets times senders is 4000000");
     FAILS(lb_source_new_packet_mmpp(&s, sizes, (const double[]){1, 2},
                                     (const double[]){0, 0, 1, -1}, 2),
           LB_ERR_INVALID, "reducible");

@@ -27,6 +27,22 @@ static uint64_t deciding(const lb_policer *policer, uint64_t first, uint64_t sec
                                          : first;
 }
 
+/* One bucket alone pays for a packet; of a dual GCRA, each must. */
+static int64_t largest_admitted(const lb_model *model) {
+    const lb_policer *policer = model->queue->data;
+    lb_meter_profile profile;
+    if (lbi_policer_profile(policer, &profile) != LB_OK)
+        return LB_UNBOUNDED;
+    double first = (double)profile.bucket[0].depth, second = (double)profile.bucket[1].depth;
+    double tokens = policer->kind == LB_METER_GCRA ? first
+                    : lbi_buckets_add_up(policer)  ? lbi_max(first, second)
+                    : lbi_peak_decides(policer)    ? second
+                                                   : lbi_min(first, second);
+    if (policer->per_packet)
+        return tokens >= 1 ? LB_UNBOUNDED : 0;
+    return (int64_t)lbi_max(tokens - (double)policer->overhead, 0);
+}
+
 static lb_status lay_out(const lb_queue *queue, lbi_arena *arena, lbi_packet_layout *layout) {
     const lb_policer *policer = queue->data;
     lb_meter_profile profile;
@@ -168,6 +184,7 @@ static int64_t held(const lbi_packet_rule *rule, int64_t *cells) {
 }
 
 const lbi_packet_rule_ops lbi_policer_rule_ops = {.framing = framing,
+                                                  .largest_admitted = largest_admitted,
                                                   .lay_out = lay_out,
                                                   .create = create,
                                                   .release = release,

@@ -99,16 +99,34 @@ static bool competes(const lb_model *model, size_t node, size_t traffic_class) {
     return node == model->hot_node || model->queue->pool != LB_UNBOUNDED;
 }
 
-/* The hot queue's traffic and all that goes before it, over the port's rate. A rival in the round
- * counts up to its weight's share, so the load is below 1 just when the queue gets all it asks. */
-static double load(const lb_model *model) {
+/* The traffic of a class at the hot port and all that goes before it, over the port's rate. A rival
+ * in the round counts up to its weight's share, so the load is below 1 just when the queue gets all
+ * it asks. */
+static double load_of_class(const lb_model *model, size_t traffic_class) {
     const lbi_queue_facts *queues = lbi_group_of_port(model->queue, model->hot_node)->queues;
-    double weight = queues[model->hot_class].weight, work = 0;
-    double own = lbi_traffic_into(model, model->hot_node, model->hot_class).bits;
-    for (size_t c = 0; c < lbi_hot_node(model)->classes; c++)
-        work += lbi_served_before(queues[c].weight, c <= model->hot_class, weight,
+    double weight = queues[traffic_class].weight, work = 0;
+    double own = lbi_traffic_into(model, model->hot_node, traffic_class).bits;
+    for (size_t c = 0; own > 0 && c < lbi_hot_node(model)->classes; c++)
+        work += lbi_served_before(queues[c].weight, c <= traffic_class, weight,
                                   lbi_traffic_into(model, model->hot_node, c).bits, own);
     return work / lbi_port_drain(model->queue, model->hot_node);
+}
+
+static double load(const lb_model *model) {
+    return load_of_class(model, model->hot_class);
+}
+
+static lb_status check_rivals(const lb_model *model) {
+    const lbi_node *port = lbi_hot_node(model);
+    const lbi_queue_facts *queues = lbi_group_of_port(model->queue, model->hot_node)->queues;
+    for (size_t c = 0; model->queue->pool == LB_UNBOUNDED && c < port->classes; c++)
+        if (c != model->hot_class && port->capacities[c] == LB_UNBOUNDED &&
+            queues[c].wred_max == LB_UNBOUNDED && lbi_saturates(load_of_class(model, c)))
+            return LBI_FAIL(LB_ERR_UNSTABLE,
+                            "class %zu of port \"%.100s\" would grow without end: it has no limit, "
+                            "and its load is %.6g with what goes before it; give it a limit",
+                            c, port->name, load_of_class(model, c));
+    return LB_OK;
 }
 
 static bool also_drops(const lb_model *model) {
@@ -135,6 +153,7 @@ static const lbi_queue_ops ops = {.type = LB_QUEUE_SWITCH,
                                   .competes = competes,
                                   .load = load,
                                   .also_drops = also_drops,
+                                  .check_rivals = check_rivals,
                                   .packet_rule = &lbi_switch_rule_ops};
 
 static lb_status new_like(lb_switch **out, const lb_queue *pattern) {

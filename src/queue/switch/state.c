@@ -180,7 +180,21 @@ static int64_t held(const lbi_packet_rule *rule, int64_t *cells) {
     return total;
 }
 
+static int64_t largest_admitted(const lb_model *model) {
+    const lbi_port_group *group = lbi_group_of_port(model->queue, model->hot_node);
+    const lbi_queue_facts *hot = &group->queues[model->hot_class];
+    lbi_framing framing = lbi_switch_framing(model->queue);
+    double shared = floor(lbi_min(hot->alpha, 1) * (double)model->queue->pool);
+    double cells = lbi_min((double)lbi_hot_capacity(model), (double)hot->reserved + shared);
+    double bytes =
+        framing.cell == LB_CELL_PACKET && cells > 0 ? INFINITY : cells * (double)framing.cell;
+    if (group->shaper_rate > 0)
+        bytes = lbi_min(bytes, (double)(group->shaper_burst - framing.overhead));
+    return bytes < UINT32_MAX ? (int64_t)lbi_max(bytes, 0) : LB_UNBOUNDED;
+}
+
 const lbi_packet_rule_ops lbi_switch_rule_ops = {.framing = lbi_switch_framing,
+                                                 .largest_admitted = largest_admitted,
                                                  .lay_out = lbi_switch_lay_out,
                                                  .create = create,
                                                  .release = release,

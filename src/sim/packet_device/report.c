@@ -25,6 +25,7 @@ static lb_status take(lb_packet_report *r, lbi_notice notice, size_t port, size_
 
 void lb_packet_report_drop(lb_packet_report *report, size_t port, size_t traffic_class,
                            uint32_t size) {
+    LBI_HOLD_FENV();
     if (report && report->status == LB_OK)
         report->status =
             take(report, (lbi_notice){true, report->now, 0, size}, port, traffic_class);
@@ -32,6 +33,7 @@ void lb_packet_report_drop(lb_packet_report *report, size_t port, size_t traffic
 
 void lb_packet_report_departure(lb_packet_report *report, int64_t time_ps, size_t port,
                                 size_t traffic_class, uint32_t size) {
+    LBI_HOLD_FENV();
     if (report && report->status == LB_OK)
         report->status = take(report, (lbi_notice){false, time_ps, 0, size}, port, traffic_class);
 }

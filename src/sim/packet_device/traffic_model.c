@@ -4,6 +4,7 @@
 #include <leakybucket/packet_device.h>
 
 lb_status lb_model_new_traffic(lb_model **out, size_t ports, size_t classes) {
+    LBI_HOLD_FENV();
     LBI_CLEAR(out);
     lb_switch *sw;
     lb_queue *queue = NULL;

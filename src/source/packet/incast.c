@@ -111,7 +111,12 @@ lb_status lb_source_new_incast(lb_source **out, const lb_size_law *sizes, double
     LBI_REQUIRE(sizes);
     LBI_TRY(lbi_check_real("every", every, 1 / LBI_PS_PER_SECOND, LB_MAX_SECONDS));
     LBI_TRY(lbi_check_integer("senders", senders, 1, LB_MAX_TRAIN));
-    LBI_TRY(lbi_check_integer("packets", packets, 1, LB_MAX_TRAIN / senders));
+    LBI_TRY(lbi_check_integer("packets", packets, 1, LB_MAX_TRAIN));
+    if (senders * packets > LB_MAX_TRAIN)
+        return LBI_FAIL(LB_ERR_INVALID,
+                        "packets times senders is %" PRId64 ", and an event holds at most %d; "
+                        "lower either, or use larger packets",
+                        senders * packets, LB_MAX_TRAIN);
     LBI_TRY(lbi_check_bit_rate("peak", peak, LB_MIN_LINE_RATE));
     LBI_TRY(lbi_check_real("jitter", jitter, 0, LB_MAX_SECONDS));
     const lbi_scalar scalars[] = {{LB_PARAM_EVERY, every},
