@@ -1,15 +1,15 @@
 /* bench_device_accuracy [DEVICES [FIRST]]: random devices that stray from their nominal queue,
- * against their exact loss. It fails past the limits of tests/bench/study.h. */
+ * against their exact loss. It fails past the limits of gate.h. */
 #include "bench.h"
+#include "gate.h"
 #include "sim/device/firmware.h"
-#include "study.h"
 
 #define LIFETIME 524288 /* Some twenty periods of the slowest timer. */
 
 int main(int count, char **arguments) {
     long devices = count > 1 ? strtol(arguments[1], NULL, 10) : 400;
     long first = count > 2 ? strtol(arguments[2], NULL, 10) : 1;
-    study s = {0};
+    gate g = {.most_warned = GATE_HARD_WARNED};
     lb_sim *sim;
     must(lb_sim_new(&sim));
     must(lb_sim_set_rel_error(sim, 0.05));
@@ -26,11 +26,11 @@ int main(int count, char **arguments) {
         must(lb_sim_device_loss(sim, model, device, &loss));
         printf("seed %4ld layout %d save %d stall %.2f early %.3f timer %2d: %5.2f s ", seed,
                f.layout, f.saving, f.p_stall, f.p_early, (int)f.stall, cpu_seconds() - start);
-        study_add(&s, loss, truth, 0);
+        gate_show(&g, loss, truth, 0);
         lb_result_free(loss);
         lb_device_free(device);
         lb_model_free(model);
     }
     lb_sim_free(sim);
-    return study_fails(&s);
+    return gate_report(&g, "devices");
 }

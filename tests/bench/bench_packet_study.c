@@ -1,13 +1,13 @@
 /* Random packet devices that stray from their models: timers, averages, shared memory and unequal
- * queues. Each estimate is held against the exact loss or brute force. It exits with 1 if one is
- * wrong, and yet called sound.
+ * queues. Each estimate is held against the exact loss or brute force. It fails past the limits of
+ * gate.h.
  *
  * Usage: bench_packet_study [DEVICES [FIRST]] */
 #include "bench.h"
+#include "gate.h"
 #include "numeric/random.h"
 #include "sim/packet_device/toy.h"
 
-#define WRONG 4.5         /* Standard errors. */
 #define VISIBLE 1e-4      /* A loss that brute force can measure, */
 #define BRUTE_PACKETS 6e6 /* in this many packets. */
 #define RATE 1e10
@@ -155,7 +155,7 @@ static lb_result *estimate(const trial *t, uint64_t seed) {
     must(lb_sim_new(&sim));
     must(lb_sim_set_seed(sim, seed));
     must(lb_sim_set_rel_error(sim, 0.07));
-    must(lb_sim_set_max_seconds(sim, 30));
+    must(lb_sim_set_max_seconds(sim, 60));
     must(lb_sim_packet_device_loss(sim, model, device, &loss));
     lb_sim_free(sim);
     lb_packet_device_free(device);
@@ -165,34 +165,18 @@ static lb_result *estimate(const trial *t, uint64_t seed) {
 
 int main(int argc, char **argv) {
     uint64_t count = argc > 1 ? strtoull(argv[1], NULL, 10) : 12;
-    uint64_t first = argc > 2 ? strtoull(argv[2], NULL, 10) : 0, wrong = 0, warned = 0;
-    double squares = 0;
+    uint64_t first = argc > 2 ? strtoull(argv[2], NULL, 10) : 0;
+    gate g = {.most_warned = GATE_HARD_WARNED};
     for (uint64_t index = first; index < first + count; index++) {
         trial t = draw(index);
         double start = cpu_seconds();
         lb_result *loss = estimate(&t, index);
-        double z =
-            (lb_result_value(loss) - t.truth) / hypot(lb_result_std_error(loss), t.truth_error);
-        bool is_sound = lb_result_is_sound(loss);
-        printf("%4d %-7s mix %d %-7s %-7s %-8s %-6s truth %.3g +- %2.0f%% got %.3g +- %2.0f%% z "
-               "%+5.1f "
-               "%5.2f s %s",
-               (int)index, kind_names[t.kind], t.mix, t.burst > 0 ? "bursts" : "poisson",
-               t.has_model ? "model" : "traffic", t.has_contents ? "contents" : "verdicts",
-               t.has_state ? "saved" : "replay", t.truth, 100 * t.truth_error / t.truth,
-               lb_result_value(loss), 100 * lb_result_rel_error(loss), z, cpu_seconds() - start,
-               lb_method_name(lb_result_method(loss)));
-        for (size_t i = 0; i < lb_result_warning_count(loss); i++)
-            printf(" [%s]", lb_warning_name(lb_result_warning_code(loss, i)));
-        puts(is_sound && !(fabs(z) <= WRONG) ? " WRONG" : "");
-        fflush(stdout);
-        wrong += is_sound && !(fabs(z) <= WRONG);
-        warned += !is_sound;
-        squares += is_sound ? z * z : 0;
+        printf("%4d %-7s mix %d %-7s %-7s %-8s %-6s %5.2f s ", (int)index, kind_names[t.kind],
+               t.mix, t.burst > 0 ? "bursts" : "poisson", t.has_model ? "model" : "traffic",
+               t.has_contents ? "contents" : "verdicts", t.has_state ? "saved" : "replay",
+               cpu_seconds() - start);
+        gate_show(&g, loss, t.truth, t.truth_error / t.truth);
         lb_result_free(loss);
     }
-    printf(
-        "%d devices: %d not called sound, %d wrong though called sound; root mean square z %.2f\n",
-        (int)count, (int)warned, (int)wrong, sqrt(squares / (double)(count - warned)));
-    return wrong > 0;
+    return gate_report(&g, "packet devices");
 }

@@ -3,8 +3,8 @@
  * as a scenario (or the only one, if COUNT is 1), and fails if there are more than chance explains.
  * Usage: bench_switch_accuracy [COUNT [SEED [FIRST]]] */
 #include "bench.h"
+#include "gate.h"
 #include "sim/answer.h"
-#include "study.h"
 #include "switch/heap.h"
 #include "switch_accuracy/models.h"
 
@@ -112,7 +112,7 @@ static lb_result *estimate(const reference *r, uint64_t seed) {
 }
 
 typedef struct {
-    study scores;
+    gate scores;
     int deep, unfinished;
     double seconds;
 } tally;
@@ -128,13 +128,12 @@ static void run_one(uint64_t study_seed, long number, bool is_alone, tally *t) {
     double began = cpu_seconds();
     lb_result *result = estimate(&r, seed);
     double seconds = cpu_seconds() - began;
-    int suspects = t->scores.warned + t->scores.wrong;
     printf("%4ld %-13s %-10s %5.2f s ", number, f->name, measures[r.question.measure], seconds);
-    study_add(&t->scores, result, r.value, r.error / r.value);
+    const char *fault = gate_show(&t->scores, result, r.value, r.error / r.value);
     t->deep += r.value <= 1e-9;
     t->unfinished += lb_result_is_sound(result) && lb_result_rel_error(result) > REL_ERROR;
     t->seconds += seconds;
-    if (is_alone || t->scores.warned + t->scores.wrong > suspects) {
+    if (is_alone || fault) {
         printf("seed %" PRIu64 ", level %g:\n", seed, r.question.level);
         show(r.model);
     }
@@ -142,9 +141,9 @@ static void run_one(uint64_t study_seed, long number, bool is_alone, tally *t) {
     lb_model_free(r.model);
 }
 
-/* Intervals that hold too often are too wide. This too allows for two standard errors. */
-static bool is_too_cautious(const study *s) {
-    double sound = s->estimates - s->warned;
+/* Intervals that hold too often are too wide. This allows for two standard errors. */
+static bool is_too_cautious(const gate *s) {
+    double sound = s->compared - s->warned;
     return s->covered > MOST_COVERED * sound + 2 * sqrt(0.05 * sound);
 }
 
@@ -154,10 +153,10 @@ int main(int argc, char **argv) {
     uint64_t seed = argc > 2 ? strtoull(argv[2], NULL, 10) : 1;
     if (count < 1 || first < 0)
         return fputs("usage: bench_switch_accuracy [COUNT [SEED [FIRST]]]\n", stderr), 2;
-    tally t = {0};
+    tally t = {.scores.most_warned = GATE_HARD_WARNED};
     for (long number = first; number < first + count; number++)
         run_one(seed, number, count == 1, &t);
     printf("%d at 1e-9 or below; %d sound but short of %g%%; %.2f s each\n", t.deep, t.unfinished,
            100 * REL_ERROR, t.seconds / (double)count);
-    return study_fails(&t.scores) || is_too_cautious(&t.scores);
+    return gate_report(&t.scores, "switches") || is_too_cautious(&t.scores);
 }
