@@ -1,5 +1,5 @@
-/* The saved form of a shard: little-endian 64-bit words, laid out in docs/shards.md. One walk over
- * the fields measures, writes and reads, so that the three cannot disagree. */
+/* The saved form of a shard: little-endian 64-bit words, laid out in docs/simulation.md. One walk
+ * over the fields measures, writes and reads, so that the three cannot disagree. */
 #include "sim/accumulator.h"
 
 #include <stdlib.h>
