@@ -5,14 +5,18 @@
  *   exact [MODELS [FIRST]]  random priority queues with rare losses, against the exact solver
  *   scales [MODELS [FIRST]] the same, with two ways to overflow on very different time scales
  *   deep [MODELS [FIRST]]   random fabrics with rare losses, short runs against a long one
- * The last four fail past the limits of study.h. */
+ * Each fails past the limits of gate.h. All budgets are of work and not of time, so that the counts
+ * repeat. */
 #include "bench.h"
 #include "exact/answer.h"
+#include "gate.h"
 #include "sim/fabric/fabrics.h"
-#include "study.h"
 
 #include <math.h>
 #include <string.h>
+
+#define DEAREST_SOLUTION 0.5 /* Seconds, by the solver's count of its operations. */
+#define NO_HURRY 600         /* Seconds. */
 
 static lb_result *simulate(const lb_model *model, lb_method method, double rel_error, uint64_t seed,
                            int64_t blocks) {
@@ -23,13 +27,13 @@ static lb_result *simulate(const lb_model *model, lb_method method, double rel_e
     must(lb_sim_set_rel_error(sim, rel_error));
     must(lb_sim_set_seed(sim, seed));
     must(lb_sim_set_max_blocks(sim, blocks));
-    must(lb_sim_set_max_seconds(sim, 20));
+    must(lb_sim_set_max_seconds(sim, NO_HURRY));
     must(lb_sim_loss(sim, model, &loss));
     lb_sim_free(sim);
     return loss;
 }
 
-static void cover(const char *name, lb_model *model, double truth, int seeds) {
+static void cover(gate *g, const char *name, lb_model *model, double truth, int seeds) {
     int covered = 0, warned = 0;
     double sum = 0, squares = 0;
     for (int seed = 1; seed <= seeds; seed++) {
@@ -37,6 +41,7 @@ static void cover(const char *name, lb_model *model, double truth, int seeds) {
         double error = lb_result_value(loss) / truth - 1;
         covered += lb_result_ci_low(loss) <= truth && truth <= lb_result_ci_high(loss);
         warned += lb_result_warning_count(loss) > 0;
+        gate_count(g, loss, log10(truth));
         sum += error;
         squares += error * error;
         lb_result_free(loss);
@@ -49,9 +54,12 @@ static void cover(const char *name, lb_model *model, double truth, int seeds) {
 /* NULL if the model is too large, or a fabric. */
 static lb_result *solve(const lb_model *model) {
     lb_result *loss = NULL;
-    lbi_limits limits = {.max_seconds = 1, .max_bytes = 2e8};
-    lb_status status = lbi_chain_answer(model, (lbi_question){LBI_LOSS, 0}, limits, &loss);
-    return status == LB_OK ? loss : NULL;
+    lbi_question question = {LBI_LOSS, 0};
+    lbi_limits limits = {.max_seconds = NO_HURRY, .max_bytes = 2e8};
+    lbi_cost cost;
+    if (lbi_chain_cost(model, question, &cost) != LB_OK || cost.seconds > DEAREST_SOLUTION)
+        return NULL;
+    return lbi_chain_answer(model, question, limits, &loss) == LB_OK ? loss : NULL;
 }
 
 typedef lb_model *(*generator)(uint64_t seed, int64_t capacity);
@@ -76,17 +84,16 @@ static lb_model *sized(generator make, uint64_t seed, double wanted) {
     return NULL;
 }
 
-static void judge(study *s, const lb_model *model, uint64_t seed, const lb_result *truth) {
-    if (lb_result_kind(truth) == LB_KIND_BOUND || lb_result_rel_error(truth) > 0.1) {
+static void judge(gate *g, const lb_model *model, uint64_t seed, const lb_result *truth) {
+    if (!lb_result_is_sound(truth) || lb_result_rel_error(truth) > 0.1)
         return;
-    }
     double start = cpu_seconds();
     lb_result *loss = simulate(model, LB_METHOD_TWIST, 0.04, seed, 1500);
     const lb_queue *queue = lb_model_queue(model);
     printf("seed %3d capacity %3d: %5.2f s ", (int)seed,
            (int)lb_queue_capacity(queue, lb_model_hot_node(model), lb_model_hot_class(model)),
            cpu_seconds() - start);
-    study_add(s, loss, lb_result_value(truth), lb_result_rel_error(truth));
+    gate_show(g, loss, lb_result_value(truth), lb_result_rel_error(truth));
     lb_result_free(loss);
 }
 
@@ -102,26 +109,40 @@ static int run_study(const char *kind, int models, int first) {
     generator make = strcmp(kind, "exact") == 0    ? random_priority
                      : strcmp(kind, "scales") == 0 ? random_two_scales
                                                    : random_fabric;
-    study s = {0};
+    gate g = {.most_warned = GATE_HARD_WARNED};
     for (int seed = first; seed < first + models; seed++) {
         lb_model *model = sized(make, (uint64_t)seed, strcmp(kind, "plain") == 0 ? -3.3 : -10);
         lb_result *truth = model ? second_opinion(kind, model, (uint64_t)seed) : NULL;
         if (truth)
-            judge(&s, model, (uint64_t)seed, truth);
+            judge(&g, model, (uint64_t)seed, truth);
         lb_result_free(truth);
         lb_model_free(model);
     }
-    return study_fails(&s);
+    return gate_report(&g, kind);
+}
+
+static bool is_a_study(const char *name) {
+    static const char *const names[] = {"coverage", "plain", "exact", "scales", "deep"};
+    bool found = false;
+    for (size_t k = 0; k < sizeof names / sizeof *names; k++)
+        found |= strcmp(name, names[k]) == 0;
+    return found;
 }
 
 int main(int count, char **arguments) {
     int size = count > 2 ? (int)strtol(arguments[2], NULL, 10) : 400;
     setvbuf(stdout, NULL, _IOLBF, 0);
-    if (count > 1 && strcmp(arguments[1], "coverage") != 0) {
-        return run_study(arguments[1], size, count > 3 ? (int)strtol(arguments[3], NULL, 10) : 1);
+    if (size < 1 || (count > 1 && !is_a_study(arguments[1]))) {
+        fputs("usage: bench_fabric_accuracy [coverage|plain|exact|scales|deep [COUNT [FIRST "
+              "SEED]]]\n",
+              stderr);
+        return 2;
     }
-    cover("cross traffic", cross_traffic(), CROSS_TRAFFIC_LOSS, size);
-    cover("unequal rates", unequal_rates(), UNEQUAL_RATES_LOSS, size);
-    cover("upstream bottleneck", upstream_bottleneck(), UPSTREAM_BOTTLENECK_LOSS, size);
-    return 0;
+    if (count > 1 && strcmp(arguments[1], "coverage") != 0)
+        return run_study(arguments[1], size, count > 3 ? (int)strtol(arguments[3], NULL, 10) : 1);
+    gate g = {0};
+    cover(&g, "cross traffic", cross_traffic(), CROSS_TRAFFIC_LOSS, size);
+    cover(&g, "unequal rates", unequal_rates(), UNEQUAL_RATES_LOSS, size);
+    cover(&g, "upstream bottleneck", upstream_bottleneck(), UPSTREAM_BOTTLENECK_LOSS, size);
+    return gate_report(&g, "coverage");
 }

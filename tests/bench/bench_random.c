@@ -4,8 +4,10 @@
  * Usage: bench_random [tame|wild|rhythm|modern|fluid [MODELS [FIRST SEED]]]
  * Wild sources switch on time scales up to 1e6 slots. Rhythm favours spaced and constant streams.
  * Modern has bursts and buffers of up to 1e6 cells, crowds of slow sources, fast senders and slow
- * ports. Every warned or far answer is listed, with its model. */
+ * ports. Every warned or far answer is listed, with its model. All budgets are of work and not of
+ * time, so that the counts repeat. */
 #include "bench.h"
+#include "exact/answer.h"
 #include "gate.h"
 #include "support/models.h"
 
@@ -16,6 +18,8 @@
 #include <string.h>
 
 #define LONGEST_EPISODE 10000 /* Cells. Unless the loss is rare, its episode goes slot by slot. */
+#define DEAREST_SOLUTION 0.2  /* Seconds, by the solver's count of its operations. */
+#define NO_HURRY 600          /* Seconds. */
 #define SAY(t, ...)                                                                                \
     snprintf((t)->text + strlen((t)->text), sizeof(t)->text - strlen((t)->text), __VA_ARGS__)
 
@@ -156,12 +160,21 @@ static bool is_worth_asking(const trial *t, const lb_result *want) {
            (t->measure != MEAN || lb_result_log10(want) > -2);
 }
 
+static bool is_solvable(const trial *t, const lb_model *model) {
+    static const lbi_measure measures[] = {LBI_LOSS, LBI_TAIL, LBI_EPISODES, LBI_MEAN};
+    lbi_question question = {measures[t->measure], t->measure == TAIL ? t->level : 0};
+    lbi_cost cost;
+    return lb_model_load(model) < 1 &&
+           (t->family == FLUID ||
+            (lbi_chain_cost(model, question, &cost) == LB_OK && cost.seconds <= DEAREST_SOLUTION));
+}
+
 static void run_trial(gate *g, trial t, int seed, lb_sim *sim, lb_solver *solver) {
     gsl_rng_set(t.rng, (unsigned long)seed);
     lb_model *model = random_model(&t);
     must(lb_sim_set_seed(sim, (uint64_t)seed));
     must(lb_solver_set_sim(solver, sim));
-    lb_result *want = lb_model_load(model) < 1 ? ask(solver, LB_METHOD_EXACT, model, &t) : NULL;
+    lb_result *want = is_solvable(&t, model) ? ask(solver, LB_METHOD_EXACT, model, &t) : NULL;
     if (is_worth_asking(&t, want)) {
         lb_result *got = ask(solver, LB_METHOD_TWIST, model, &t);
         judge(g, &t, seed, got, want);
@@ -191,9 +204,9 @@ int main(int argc, char **argv) {
     must(lb_sim_new(&sim));
     must(lb_sim_set_rel_error(sim, 0.05));
     must(lb_sim_set_max_blocks(sim, 1500)); /* A second or two, however busy the machine is. */
-    must(lb_sim_set_max_seconds(sim, 20));
+    must(lb_sim_set_max_seconds(sim, NO_HURRY));
     must(lb_solver_new(&solver));
-    must(lb_solver_set_max_seconds(solver, 0.2));
+    must(lb_solver_set_max_seconds(solver, NO_HURRY));
     for (int seed = first; seed < first + models; seed++)
         run_trial(&g, t, seed, sim, solver);
     lb_solver_free(solver);

@@ -9,7 +9,7 @@
 #define GATE_WRONG 4.5        /* Standard errors. */
 #define GATE_MOST_WRONG 5e-4  /* Shares, of those without a warning */
 #define GATE_MOST_WARNED 0.03 /* and of all; */
-#define GATE_HARD_WARNED 0.1  /* the same, for switches and devices. */
+#define GATE_HARD_WARNED 0.1  /* the same, for fabrics, switches and devices. */
 #define GATE_COVERAGE_SLACK 0.01
 
 typedef struct {
