@@ -73,6 +73,10 @@ static const sample series[] = {
     {"time,bytes\n7,10\n", 10, 2, TOTALS, .slot_ns = 2 * SECOND},
     {"1.5\n2.5\n", 4, 0, TOTALS},
     {"time,rx_kbps\n0,8000\n1,16000\n2,8000\n3,16000\n", 6000000, 4, RATE},
+    {"Time,eth0\n0,12 Mb/s\n1,800 kb/s\n2,1.5 kB/s\n3,0 b/s\n", 1601500, 4, RATE},
+    {"time,rx_kbps\n0,8\n1,16\n2,1 Mbps\n", 128000, 3, RATE},
+    {"Time,eth0\n0,12 Mb/s\n1,800\n", REFUSED, 0, "clear unit", RATE},
+    {"Time,eth0\n0,12 Mb/s\n1,8 KB/s\n", REFUSED, 0, "clear unit", RATE},
     {"0;eth9;1000.50\n1;eth9;2999.50\n2;eth9;2000.00\n", 6000, 3, RATE, .time = "1", .size = "3",
      .unit = "B/s"},
     {"time,Rate (Mbit/s)\n0,8\n0.5,16\n", 1500000, 1, RATE},
@@ -153,6 +157,12 @@ static const sample refused[] = {
 };
 
 static const sample noticed[] = {
+    {"#path\tconn\n#fields\tts\tduration\torig_bytes\n#types\ttime\tinterval\tcount\n"
+     "1.5\t0.2\t100\n2.5\t0.1\t50\n",
+     150, 1, "flow records"},
+    {"Interval start,Bytes\n0,100\n0.001,50\n", 150, 0.001, "values as totals", .time = "1"},
+    {"time,rx_pps\n0,100\n0.5,50\n", 150, 0.5, "800B/s", .size = "2"},
+    {"Time,eth0\n0,12 Mb/s\n1,8 Mb/s\n", REFUSED, 0, "values as rate", .size = "2"},
     {"0 50000\n1 51000\n2 52000\n3 53000\n4 54000\n5 55000\n", 315000, 5, "values as counter"},
     {"0 50000\n1 51000\n2 52000\n3 53000\n4 54000\n5 55000\n", 315000, 5, PACKETS},
     {"0 4e9\n1 5e9\n2 6e9\n3 7e9\n4 8e9\n5 9e9\n", REFUSED, 0, "looks like a counter"},

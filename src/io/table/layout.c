@@ -284,5 +284,11 @@ lb_status lbi_find_layout(lbi_layout *layout, lbi_cursor start, const lb_trace_r
     if (layout->column[LBI_TIME] != LBI_NO_COLUMN && !layout->unit[LBI_TIME] &&
         !options->time_unit_ns)
         LBI_TRY(check_notes_on_units(top, layout, marks.header.line));
+    double rate;
+    layout->has_own_rates = !layout->quantity.is_rate && !*options->value_unit &&
+                            go_to(&w, layout->body) &&
+                            lbi_parse_rate(lbi_row_cell(row, layout->column[LBI_SIZE]), &rate);
+    if (layout->has_own_rates)
+        layout->quantity = (lbi_quantity){1, true};
     return settle_units(layout, options, marks.header.line);
 }

@@ -16,6 +16,7 @@ typedef struct {
     int64_t unit[LBI_ROLES];  /* Nanoseconds and bits; 0 if nothing says. */
     lbi_quantity quantity;    /* Of the sizes, where they are totals, a counter or rates. */
     size_t condition_column[LB_TRACE_MAX_CONDITIONS];
+    bool has_own_rates; /* Only the cells give the unit, so each must. */
     bool has_header;
     lbi_cursor header, body; /* Good until the window moves. */
     int64_t doubtful_line;   /* The first above the body that may be data, or 0. */

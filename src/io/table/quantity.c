@@ -1,5 +1,7 @@
 #include "io/table/quantity.h"
 
+#include <leakybucket/units.h>
+
 static bool strip_suffix(lbi_cell *word, const char *suffix) {
     size_t length = strlen(suffix);
     if (lbi_cell_length(*word) < length ||
@@ -110,4 +112,20 @@ lbi_quantity lbi_read_quantity(lbi_cell name) {
 bool lbi_names_rate(lbi_cell name) {
     return lbi_read_quantity(name).is_rate ||
            lbi_has_word(name, "rate bitrate throughput goodput bandwidth speed pps");
+}
+
+/* A bare "10G" or "220kbit" is a rate only where one is certain, so the unit must say so. */
+bool lbi_parse_rate(lbi_cell cell, double *out) {
+    char text[48];
+    uint64_t bytes, seconds;
+    lbi_cell unit = cell;
+    if (lbi_cell_length(cell) >= sizeof text || !lbi_is_digit(lbi_cell_peek(cell, 0)) ||
+        !(strip_suffix(&unit, "/s") || strip_suffix(&unit, "ps")))
+        return false;
+    snprintf(text, sizeof text, "%.*s", (int)lbi_cell_length(cell), cell.at);
+    if (strlen(text) != lbi_cell_length(cell) || lb_units_dimension(text) != LB_DIMENSION_RATE ||
+        lb_units_parse(text, LB_DIMENSION_RATE, &bytes, &seconds) != LB_OK)
+        return false;
+    *out = (double)bytes / (double)seconds;
+    return true;
 }

@@ -9,6 +9,9 @@ typedef struct {
     bool is_rate;
 } lbi_quantity;
 
+/* The bytes a second of a cell with a unit of its own, such as "12.5 Mb/s"; false for any other. */
+bool lbi_parse_rate(lbi_cell cell, double *out);
+
 lbi_quantity lbi_read_quantity(lbi_cell name);
 
 /* Whether the name speaks of a rate, with or without a unit. */

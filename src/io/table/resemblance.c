@@ -13,7 +13,10 @@
     "give values as counter"
 #define TOTALS                                                                                     \
     "totals for each interval, which cannot show bursts; give values as totals, counter or rate"
-#define RATE "rates, by its header; give values as rate, and value-unit"
+#define RATE "rates, by its header or units; give values as rate, and value-unit"
+#define PACKET_RATE                                                                                \
+    "packets a second, by its header; give values as rate, and their mean size as value-unit, "    \
+    "such as 800B/s"
 #define OCTETS "totals or a counter, by its header; give values as totals or counter"
 #define FLOWS                                                                                      \
     "flow records, which do not show when each flow's bytes came; capture the packets, or add "    \
@@ -35,7 +38,7 @@ static bool any_name_has(const lbi_row *header, const char *words) {
 
 static const char *judge_size_name(lbi_cell name) {
     if (lbi_names_rate(name))
-        return RATE;
+        return lbi_has_word(name, "pps") ? PACKET_RATE : RATE;
     bool names_packet = lbi_has_word(name, PACKET_WORDS);
     bool sums = lbi_has_word(name, "octets doctets counter cumulative cum total tot sum");
     return sums && !names_packet ? OCTETS : NULL;
@@ -72,7 +75,10 @@ static const char *judge_header(const lbi_row *header, const lbi_layout *layout,
             return GAPS;
     }
     bool names_packet = lbi_read_heading(lbi_row_cell(header, size)).rank[LBI_SIZE] > 1;
-    return counts_packets && !names_packet ? TOTALS : NULL;
+    bool of_intervals =
+        !options->times &&
+        lbi_has_word(lbi_row_cell(header, layout->column[LBI_TIME]), "interval bin");
+    return (counts_packets || of_intervals) && !names_packet ? TOTALS : NULL;
 }
 
 /* An event such as + or r, the time, two nodes, the kind of packet, its size, its flags, and more.

@@ -157,6 +157,8 @@ static bool take_comment_sign(splitter *s) {
         return false;
     while (s->at < line.end && *s->at == first)
         s->at++;
+    if (line.end - s->at > 7 && memcmp(s->at, "fields\t", 7) == 0) /* Zeek's header. */
+        s->at += 7;
     return true;
 }
 

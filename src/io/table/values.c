@@ -73,6 +73,15 @@ lb_status lbi_read_value(lbi_values *values, const lbi_row *row, lbi_mixed_numbe
     lbi_quantity unit = values->layout->quantity;
     lbi_decimal number;
     bool found;
+    double rate;
+    if (unit.is_rate && lbi_parse_rate(lbi_row_cell(row, column), &rate)) {
+        *value = (lbi_mixed_number){0, rate / unit.bytes};
+        return LB_OK;
+    }
+    if (values->layout->has_own_rates)
+        return fail_cell(row, column,
+                         "is not a rate with a clear unit, such as 12.5 Mbit/s, as the first row's "
+                         "is; mend or remove the row");
     LBI_TRY(read_number(values, row, column, &number, &found));
     if (!found)
         return fail_cell(row, column,
