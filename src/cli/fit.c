@@ -9,7 +9,7 @@
 
 enum { MMPP, ONOFF, PACKET_MMPP, PACKET_ONOFF, MODELS };
 
-#define PACKET_OPTIONS (ONLY(OPT_PORT) | ONLY(OPT_OVERHEAD) | ONLY(OPT_MAX_SECONDS))
+#define PACKET_OPTIONS (ONLY(OPT_PORT) | ONLY(OPT_OVERHEAD) | ONLY(OPT_MAX_SECONDS) | ONLY(OPT_OUT))
 
 /* The link on which a slot and a cell are those of the fit; none if the slot is unknown. */
 static void json_link(json *out, const lb_fit *fit) {
@@ -33,7 +33,7 @@ static void json_link(json *out, const lb_fit *fit) {
 static lb_status print_json(const lb_fit *fit, const lb_fitter *fitter, bool of_packets) {
     json out = json_start();
     if (of_packets) {
-        TRY(json_packet_fit(&out, "source", fit));
+        TRY(json_packet_fit(&out, fit));
         json_comparisons(&out, fit, fitter);
     } else {
         json_object(&out, "source");
@@ -104,6 +104,8 @@ static lb_status configure_port(const arguments *args, lb_fitter *fitter) {
     TRY(get_rate(args, OPT_PORT, &port));
     TRY(get_bytes(args, OPT_OVERHEAD, &overhead));
     TRY(get_seconds(args, OPT_MAX_SECONDS, &seconds));
+    if (args->given[OPT_OUT])
+        TRY(require(args, ONLY(OPT_PORT)));
     if (args->given[OPT_PORT] && !port.bytes)
         return MISUSE("--port is 0; give a rate above 0");
     TRY(blame(OPT_PORT, lb_fitter_set_port_rate(fitter, 8 * rate_value(port))));
@@ -126,6 +128,18 @@ static lb_status configure(const arguments *args, lb_fitter *fitter, size_t *mod
     return lb_fitter_set_progress(fitter, show_progress, NULL);
 }
 
+static lb_status present(const arguments *args, const lb_fit *fit, const lb_fitter *fitter,
+                         bool of_packets) {
+    const char *path = args->given[OPT_OUT];
+    if (path)
+        TRY(save_packet_fit(path, fit, fitter));
+    if (args->given[OPT_JSON])
+        return print_json(fit, fitter, of_packets);
+    if (is_standard_output(path))
+        return LB_OK;
+    return of_packets ? print_packet_fit(fit, fitter, path) : print_text(fit);
+}
+
 static lb_status run(const arguments *args) {
     static lb_status (*const methods[MODELS])(const lb_fitter *, const lb_trace *, lb_fit **) = {
         lb_fitter_mmpp, lb_fitter_onoff, lb_fitter_packet_mmpp, lb_fitter_packet_onoff};
@@ -141,10 +155,8 @@ static lb_status run(const arguments *args) {
         status = methods[model](fitter, trace, &fit);
     for (size_t i = 0; i < lb_fit_warning_count(fit); i++)
         warn(lb_fit_warning_code(fit, i), "%s", lb_fit_warning_text(fit, i));
-    if (!status && args->given[OPT_JSON])
-        status = print_json(fit, fitter, model >= PACKET_MMPP);
-    else if (!status)
-        status = model >= PACKET_MMPP ? print_packet_fit(fit, fitter) : print_text(fit);
+    if (!status)
+        status = present(args, fit, fitter, model >= PACKET_MMPP);
     lb_fit_free(fit);
     lb_trace_free(trace);
     lb_fitter_free(fitter);
@@ -159,7 +171,8 @@ const command fit_command = {
     "over time scales. It shows how well they match, and prints the source as a\n"
     "scenario takes it. The default cell is the mean packet. The packet models have\n"
     "the trace's own sizes, and their loss is compared with the trace's at three\n"
-    "buffers of a port; --port sets its rate, and makes packet-mmpp the default.\n",
-    "capture.pcap --port 10Gbit/s",
+    "buffers of a port; --port sets its rate, and makes packet-mmpp the default.\n"
+    "--out then writes the source and that port as a scenario.\n",
+    "capture.pcap --port 10Gbit/s --out fitted.json",
     RANGE(OPT_MODEL, OPT_CELL) | PACKET_OPTIONS | TRACE_OPTIONS,
     .run = run};

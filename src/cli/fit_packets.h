@@ -6,12 +6,16 @@
 
 #include <leakybucket/fit.h>
 
-/* Its source, as a scenario takes it. */
-lb_status json_packet_fit(json *out, const char *key, const lb_fit *fit);
+/* The member "source", as a scenario takes it. */
+lb_status json_packet_fit(json *out, const lb_fit *fit);
+
+/* A scenario of the source and the fitter's port, with the largest buffer that was compared. */
+lb_status save_packet_fit(const char *path, const lb_fit *fit, const lb_fitter *fitter);
 
 /* The port, and the losses at its buffers. */
 void json_comparisons(json *out, const lb_fit *fit, const lb_fitter *fitter);
 
-lb_status print_packet_fit(const lb_fit *fit, const lb_fitter *fitter);
+/* `saved_as` may be NULL. */
+lb_status print_packet_fit(const lb_fit *fit, const lb_fitter *fitter, const char *saved_as);
 
 #endif

@@ -86,9 +86,8 @@ static lb_status sort_arguments(const command *chosen, char **words, arguments *
 }
 
 static lb_status check_one_output(const arguments *args) {
-    int outputs = !!args->given[OPT_JSON] + !!args->given[OPT_CSV] +
-                  is_standard_output(args->given[OPT_OUT]) +
-                  is_standard_output(args->given[OPT_SVG]);
+    int outputs = !!args->given[OPT_JSON] + !!args->given[OPT_CSV] + is_dash(args->given[OPT_OUT]) +
+                  is_dash(args->given[OPT_SVG]);
     if (outputs > 1)
         return MISUSE("standard output takes one format; choose --json, --csv or the file -");
     return LB_OK;
@@ -97,7 +96,7 @@ static lb_status check_one_output(const arguments *args) {
 static lb_status check_spares_input(const arguments *args, option output) {
     const char *path = args->given[output];
     struct stat from, to;
-    if (!path || is_standard_output(path) || stat(path, &to) || !S_ISREG(to.st_mode) ||
+    if (!path || is_dash(path) || stat(path, &to) || !S_ISREG(to.st_mode) ||
         (strcmp(args->file, "-") == 0 ? fstat(STDIN_FILENO, &from) : stat(args->file, &from)))
         return LB_OK;
     if (from.st_dev == to.st_dev && from.st_ino == to.st_ino)
@@ -154,6 +153,7 @@ static lb_status run(char **words) {
 
 int main(int argc, char **argv) {
     catch_signals();
+    start_standard_output();
     lb_status status = run(argv + (argc > 0));
     clear_progress();
     if (!status)

@@ -1,11 +1,15 @@
+#define _GNU_SOURCE /* NOLINT: for fopencookie(). */
 #include "output.h"
 
 #include "progress.h"
 #include "text.h"
 
 #include <errno.h>
+#include <fcntl.h>
+#include <poll.h>
 #include <stdarg.h>
 #include <string.h>
+#include <unistd.h>
 
 enum { MOST_WARNINGS = 64, LONGEST_LINE = 1024 };
 
@@ -66,8 +70,14 @@ void print_warnings(void) {
     warning_count = 0;
 }
 
-bool is_standard_output(const char *path) {
+bool is_dash(const char *path) {
     return path && strcmp(path, "-") == 0;
+}
+
+bool is_standard_output(const char *path) {
+    return is_dash(path) ||
+           (path && (strcmp(path, "/dev/stdout") == 0 || strcmp(path, "/dev/fd/1") == 0 ||
+                     strcmp(path, "/proc/self/fd/1") == 0));
 }
 
 const char *output_path(const char *path) {
@@ -88,6 +98,34 @@ lb_status write_file(const char *path, file_writer write, const void *content) {
         status = lb_output_finish(file);
     lb_output_free(file);
     return output_status(status);
+}
+
+#ifdef __GLIBC__
+static ssize_t write_patiently(void *unused, const char *bytes, size_t size) {
+    (void)unused;
+    size_t done = 0;
+    while (done < size && !stop_signal()) {
+        ssize_t written = write(STDOUT_FILENO, bytes + done, size - done);
+        if (written >= 0)
+            done += (size_t)written;
+        else if (errno == EAGAIN)
+            poll(&(struct pollfd){.fd = STDOUT_FILENO, .events = POLLOUT}, 1, 100);
+        else if (errno != EINTR)
+            break;
+    }
+    return (ssize_t)done;
+}
+#endif
+
+/* The flag is shared with whoever made the pipe, so it is not ours to clear. */
+void start_standard_output(void) {
+#ifdef __GLIBC__
+    int flags = fcntl(STDOUT_FILENO, F_GETFL);
+    FILE *patient = flags >= 0 && flags & O_NONBLOCK
+                        ? fopencookie(NULL, "w", (cookie_io_functions_t){.write = write_patiently})
+                        : NULL;
+    stdout = patient ? patient : stdout;
+#endif
 }
 
 lb_status finish_standard_output(void) {

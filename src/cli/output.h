@@ -20,7 +20,8 @@ void json_finish(json *out);
 /* Prints the warnings that no JSON has taken, on standard error. */
 void print_warnings(void);
 
-/* Whether a path, which may be NULL, is "-". */
+/* Whether a path, which may be NULL, is "-"; or that or another name of standard output. */
+bool is_dash(const char *path);
 bool is_standard_output(const char *path);
 
 /* The path to give the library for a file that may be "-". */
@@ -33,6 +34,9 @@ typedef lb_status (*file_writer)(lb_output *file, const void *content);
 
 /* The file appears whole or not at all. */
 lb_status write_file(const char *path, file_writer write, const void *content);
+
+/* Makes printing wait for the reader of a non-blocking pipe. */
+void start_standard_output(void);
 
 /* Fails if anything printed did not arrive. */
 lb_status finish_standard_output(void);

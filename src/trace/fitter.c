@@ -47,8 +47,24 @@ static const char *remedy_for(const lb_fit *fit, bool too_high) {
     }
 }
 
+typedef struct {
+    char text[48];
+} span;
+
+/* A packet source has no slots, so its scales are times. */
+static span show_scale(const lb_fit *fit, size_t scale, bool slotted) {
+    span s;
+    int64_t slots = lb_fit_scale_slots(fit, scale);
+    if (slotted)
+        lbi_format(s.text, sizeof s.text, "%" PRId64 " slot%s", slots, scale ? "s" : "");
+    else
+        lbi_format(s.text, sizeof s.text, "%.3g s",
+                   (double)slots * (double)fit->slot_ns / LBI_NS_PER_SECOND);
+    return s;
+}
+
 /* A misfit counts if it is large, and beyond the noise of the trace's own variance. */
-static void warn_of_misfit(lb_fit *fit) {
+static void warn_of_misfit(lb_fit *fit, bool slotted) {
     double worst = 0;
     size_t scale = 0;
     for (size_t j = 0; j < fit->trace.count; j++) {
@@ -62,22 +78,21 @@ static void warn_of_misfit(lb_fit *fit) {
     if (fabs(worst) > lbi_log(POOR_FACTOR))
         lbi_fit_warn(
             fit, LB_WARN_OUT_OF_RANGE,
-            "over %zu slot%s the fit's variance is %.3g times the trace's, so its loss may be "
-            "far too %s; %s",
-            (size_t)1 << scale, scale ? "s" : "", lbi_exp(worst), worst > 0 ? "high" : "low",
+            "over %s the fit's variance is %.3g times the trace's, so for a buffer that takes so "
+            "long to fill its loss may be far too %s; %s",
+            show_scale(fit, scale, slotted).text, lbi_exp(worst), worst > 0 ? "high" : "low",
             remedy_for(fit, worst > 0));
 }
 
-static void warn_of_long_memory(lb_fit *fit) {
+static void warn_of_long_memory(lb_fit *fit, bool slotted) {
     size_t last = fit->trace.count - 1;
     size_t octaves = last < GROWTH_OCTAVES ? last : GROWTH_OCTAVES;
     double limit = ldexp(STEEP_GROWTH, (int)octaves);
     if (fit->trace.at[last].variance > limit * fit->trace.at[last - octaves].variance)
         lbi_fit_warn(fit, LB_WARN_SHORT_TRACE,
-                     "the trace is still correlated over %" PRId64
-                     " slots, the longest scale that it can "
+                     "the trace is still correlated over %s, the longest scale that it can "
                      "show; the fit may understate the loss of a buffer that takes so long to fill",
-                     lb_fit_scale_slots(fit, last));
+                     show_scale(fit, last, slotted).text);
 }
 
 static lb_status fit_slots(lb_fit *fit, lb_source_type type, const lb_fitter *fitter,
@@ -119,8 +134,8 @@ static lb_status run(const lb_fitter *fitter, const lb_trace *trace, lb_source_t
         lb_fit_free(fit);
         return status;
     }
-    warn_of_misfit(fit);
-    warn_of_long_memory(fit);
+    warn_of_misfit(fit, slotted);
+    warn_of_long_memory(fit, slotted);
     *out = fit;
     return LB_OK;
 }

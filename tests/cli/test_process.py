@@ -63,6 +63,21 @@ class Process(CommandTest):
         self.addCleanup(os.close, writing)
         self.fails(1, "standard output", "--help", stdout=writing)
 
+    def test_a_non_blocking_pipe_that_is_full_is_waited_for(self):
+        words = ("station", "M/M/1/20000", "--load", "1", "--csv")
+        reading, writing = os.pipe()
+        os.set_blocking(writing, False)
+        with subprocess.Popen([PROGRAM, *words], stdout=writing) as run, os.fdopen(reading) as pipe:
+            while run.poll() is None and select.select([], [writing], [], 0)[1]:
+                select.select([], [], [], 0.01)
+            select.select([], [], [], 0.1)
+            os.close(writing)
+            self.assertEqual(pipe.read(), self.text(*words))
+        self.assertEqual(run.returncode, 0)
+
+    def test_a_file_on_standard_output_stands_alone(self):
+        self.assertEqual(self.text(*PICTURE, "/dev/stdout"), self.text(*PICTURE, "-"))
+
     def test_a_file_is_whole_or_untouched(self):
         old = self.save("c.svg", "old")
         # The limit would also cut short the counters of a build that measures coverage.

@@ -186,4 +186,8 @@ class Traces(CommandTest):
             self.close(again["value"], row["model_loss"]["value"], 0.3)
             self.close(again["load"], played["load"], 0.01)
         self.close(row["model_loss"]["value"], row["trace_loss"], 0.6)
+        self.text(*words, "--out", "fitted.json")
+        saved = self.answer("loss", "fitted.json", "--rel-error", 0.05)
+        self.close(saved["value"], fit["comparisons"][2]["model_loss"]["value"], 0.3)
+        self.fails(2, "--port RATE is missing", "fit", "bursts.csv", "--model", "packet-mmpp", "--out", "f.json")
         self.fails(2, "applies only", "fit", "bursts.csv", "--model", "mmpp", "--port", "1Gbps")
