@@ -25,6 +25,11 @@ LB_API lb_status lb_sim_explain(const lb_sim *sim, const lb_model *model, lb_exp
  * @own ends the handle. @errors none. @threads exclusive. @cost constant. */
 LB_API void lb_explanation_free(lb_explanation *explanation);
 
+/** EXACT for one capture without WRED: it is replayed, and its overflows, each from the empty queue
+ * to the first loss of a busy period, make one way. Otherwise ESTIMATE.
+ * @own nothing. @errors none. @threads shared. @cost constant. */
+LB_API lb_kind lb_explanation_kind(const lb_explanation *explanation);
+
 /** The effective number of overflows behind it. Shares are good to about 1 over its root.
  * @own nothing. @errors none. @threads shared. @cost constant. */
 LB_API double lb_explanation_paths(const lb_explanation *explanation);

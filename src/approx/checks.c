@@ -92,7 +92,8 @@ lb_status lbi_check_loss_step(const lbi_problem *problem, const lbi_scale_probe 
     if (excess > STEP_FACTOR)
         lbi_result_warn(problem->result, LB_WARN_OUT_OF_RANGE,
                         "the published step from the tail to the loss ratio fails at a time scale "
-                        "of %" PRId64 " slots, and makes the loss about %.3g times too high; use "
+                        "of %" PRId64
+                        " slots: it is %.3g times too large, so the loss may be far too high; use "
                         "clumping, or simulate",
                         point->slots, excess);
     return LB_OK;

@@ -1,5 +1,6 @@
 #include "capture.h"
 
+#include "contract.h"
 #include "input.h"
 #include "output.h"
 
@@ -11,6 +12,8 @@
 /* Where a search starts from, for a field that is left out. */
 #define USUAL_RATE 1e9
 #define USUAL_BURST 65536
+#define USUAL_PACKET_RATE 1e3
+#define USUAL_PACKETS 64
 
 bool has_capture_queue(const arguments *args) {
     const char *const *given = args->given;
@@ -90,10 +93,24 @@ static lb_status describe_port(const arguments *args, double bits_per_second, lb
     return blame(OPT_BUFFER, lb_switch_set_limit(sw, "port", 0, limit));
 }
 
+static lb_status describe_packet_policer(const arguments *args, lb_policer *policer) {
+    double packets_per_second = USUAL_PACKET_RATE;
+    int64_t burst = USUAL_PACKETS;
+    TRY(forbid(args, ONLY(OPT_OVERHEAD), "does not apply to a policer that counts packets"));
+    TRY(get_quantity(args, OPT_CIR, LB_DIMENSION_FREQUENCY, &packets_per_second));
+    TRY(get_packets(args, OPT_CBS, &burst));
+    TRY(lb_policer_set_per_packet(policer, 1));
+    return lb_policer_set_bucket(policer, 0, packets_per_second, burst);
+}
+
 static lb_status describe_policer(const arguments *args, double bits_per_second,
                                   lb_policer *policer) {
     int64_t burst = USUAL_BURST, overhead;
     TRY(forbid(args, RANGE(OPT_PORT, OPT_BUFFER) | ONLY(OPT_CELL), "does not apply to a policer"));
+    double packets;
+    if (args->given[OPT_CIR] ? is_packet_rate(args->given[OPT_CIR])
+                             : read_packets(args->given[OPT_CBS], &packets))
+        return describe_packet_policer(args, policer);
     TRY(get_overhead(args, &overhead));
     TRY(get_line_rate(args, OPT_CIR, &bits_per_second));
     TRY(get_bytes(args, OPT_CBS, &burst));

@@ -28,12 +28,11 @@ typedef struct {
     int64_t depth;
 } bucket;
 
-static bool counts_packets(const char *rate_text) {
+bool is_packet_rate(const char *rate_text) {
     return lb_units_dimension(rate_text) == LB_DIMENSION_FREQUENCY;
 }
 
-/* Such as "40" or "40 packets". */
-static lb_status get_packets(const arguments *args, option which, int64_t *out) {
+lb_status get_packets(const arguments *args, option which, int64_t *out) {
     const char *text = args->given[which];
     if (!text)
         return LB_OK;
@@ -51,7 +50,7 @@ static lb_status get_packets(const arguments *args, option which, int64_t *out) 
 static lb_status get_bucket(const arguments *args, option fill, option depth, bool in_packets,
                             bucket *out) {
     const char *text = args->given[fill];
-    if (text && lb_units_dimension(text) && counts_packets(text) != in_packets)
+    if (text && lb_units_dimension(text) && is_packet_rate(text) != in_packets)
         return MISUSE("only one of --cir and %s is in packets a second; give both alike",
                       option_texts[fill].name);
     if (!in_packets) {
@@ -106,7 +105,7 @@ lb_status get_contract(const arguments *args, contract *out) {
     TRY(get_choice(args, OPT_METER, names, KINDS, &kind));
     TRY(forbid(args, RANGE(OPT_EIR, OPT_REFILL) & ~(kinds[kind].needs | kinds[kind].may_have),
                "does not apply to this meter"));
-    out->in_packets = args->given[OPT_CIR] && counts_packets(args->given[OPT_CIR]);
+    out->in_packets = args->given[OPT_CIR] && is_packet_rate(args->given[OPT_CIR]);
     if (out->in_packets)
         TRY(forbid(args, ONLY(OPT_OVERHEAD), "does not apply to a meter of packets a second"));
     TRY(get_bucket(args, OPT_CIR, OPT_CBS, out->in_packets, &committed));

@@ -18,6 +18,12 @@ static inline const lb_meter_profile *contract_profile(const contract *terms) {
     return (const lb_meter_profile *)terms->storage;
 }
 
+/* Whether the text, which may be NULL, is a rate such as "600pps". */
+bool is_packet_rate(const char *rate_text);
+
+/* Reads a burst such as "40" or "40 packets". */
+lb_status get_packets(const arguments *args, option which, int64_t *out);
+
 void warn_of_small_bursts(const contract *terms, uint32_t largest_packet);
 
 #endif

@@ -48,6 +48,7 @@ static phrase flow_name(const account *a, size_t flow) {
     const char *name = lb_scenario_source_name(a->about->scenario, source);
     bool spread = lb_model_port_count(a->about->model, source) > 1;
     phrase p;
+    name = a->about->scenario ? name : "the capture";
     int used = *name ? snprintf(p.text, sizeof p.text, "%.80s", name)
                      : snprintf(p.text, sizeof p.text, "source %zu", source);
     if (spread)
@@ -80,9 +81,10 @@ static size_t choose_heaviest(const account *a, size_t count,
         chosen[at] = part;
         length += length < MOST_NAMED;
     }
-    while (count > 2 && length > 1 && weight(a, chosen[length - 1]) < MINOR * weight(a, chosen[0]))
+    size_t most = length;
+    while (length > 1 && weight(a, chosen[length - 1]) < MINOR * weight(a, chosen[0]))
         length--;
-    return length;
+    return length + 1 == count && most == count ? count : length; /* One is named, not summed. */
 }
 
 static void print_flow(const subject *about, const char *label, const char *name, double sent,
@@ -124,7 +126,10 @@ static void print_queues(const account *a) {
     for (size_t i = 0; i < named; i++) {
         const char *node = node_name(a, lb_explanation_queue_node(a->why, chosen[i]));
         double held = lb_explanation_held(a->why, a->way, chosen[i]);
-        if (holds)
+        if (holds && !a->about->scenario)
+            print_line("  held at the end", "%s%s%s", show_held(a->about, held).text,
+                       *unit ? " " : "", unit);
+        else if (holds)
             print_line(i ? "" : "  held at the end", "%s%sclass %zu: %s%s%s", node,
                        *node ? ", " : "", lb_explanation_queue_class(a->why, chosen[i]),
                        show_held(a->about, held).text, *unit ? " " : "", unit);
@@ -156,8 +161,12 @@ static void print_text(account a) {
     }
     if (ways > MOST_WAYS)
         print_line("other ways", "%.0f%% in all; --json lists them", 100 * rest);
-    print_line("method", "the means of weighted overflows, worth %.0f plain ones",
-               lb_explanation_paths(a.why));
+    if (lb_explanation_kind(a.why) == LB_KIND_EXACT)
+        print_line("method", "the means over the capture's overflows, which number %.0f",
+                   lb_explanation_paths(a.why));
+    else
+        print_line("method", "the means of weighted overflows, worth %.0f plain ones",
+                   lb_explanation_paths(a.why));
 }
 
 static void json_flows(json *out, const account *a) {
@@ -194,6 +203,7 @@ static void json_queues(json *out, const account *a) {
 static void print_json(account a) {
     json out = json_start();
     json_buffer(&out, a.about);
+    json_text(&out, "kind", lb_kind_name(lb_explanation_kind(a.why)));
     json_real(&out, "paths", lb_explanation_paths(a.why));
     json_array(&out, "ways");
     for (; a.way < lb_explanation_way_count(a.why); a.way++) {
@@ -212,7 +222,7 @@ static void print_json(account a) {
 
 static lb_status present(const subject *about, const lb_explanation *why) {
     const char *picture = about->args->given[OPT_SVG];
-    if (lb_explanation_paths(why) < FEW_PATHS)
+    if (lb_explanation_kind(why) != LB_KIND_EXACT && lb_explanation_paths(why) < FEW_PATHS)
         warn(
             LB_WARN_NOT_CONVERGED,
             "this rests on about %.0f overflows, so its figures are rough and a way may be missing",

@@ -4,6 +4,7 @@
 #include "progress.h"
 #include "report.h"
 
+#include <leakybucket/switch.h>
 #include <math.h>
 
 /* The episodes beside a loss ratio get a quarter of its work, and of a second. */
@@ -28,7 +29,11 @@ static const content_labels of_queue = {"the queue holds", "and drains in"},
                             of_level = {"the level is", "and drains in"},
                             of_mean = {"mean bytes", "mean delay"};
 
-static const content_labels of_wait = {"mean bytes", NULL};
+static const content_labels of_wait = {"mean bytes", NULL}, of_policer = {"its cbs is", NULL};
+
+static const content_labels *of_room(const subject *about) {
+    return lb_queue_policer(lb_model_queue(about->model)) ? &of_policer : &of_queue;
+}
 
 static void print_json(const subject *about, const measure *what, const lb_result *result) {
     json out = json_start();
@@ -117,7 +122,7 @@ static lb_status require_a_buffer(const subject *about) {
 static lb_status loss(const subject *about) {
     TRY(require_a_buffer(about));
     return answer(about, (measure){"loss ratio", has_packets(about) ? "of the packets" : "",
-                                   &of_queue, .plain = lb_solver_loss});
+                                   of_room(about), .plain = lb_solver_loss});
 }
 
 static lb_status mean(const subject *about) {
@@ -132,7 +137,7 @@ static lb_status mean_wait(const subject *about) {
 
 static lb_status episodes(const subject *about) {
     TRY(require_a_buffer(about));
-    return answer(about, (measure){"between episodes", time_name(about), &of_queue,
+    return answer(about, (measure){"between episodes", time_name(about), of_room(about),
                                    .plain = lb_solver_episodes, .in_seconds = has_packets(about)});
 }
 

@@ -35,6 +35,16 @@ bool is_whole(const variable *v) {
     return !varies_delay(v) && lb_model_field_is_whole(v->about->model, v->field);
 }
 
+static lb_status ask_for_field(const subject *about, size_t count) {
+    char list[256] = "";
+    size_t used = 0;
+    for (size_t i = 0; i < count; i++)
+        if (lb_model_has_field(about->model, (lb_field)i))
+            used += (size_t)snprintf(list + used, sizeof list - used, "%s%s", used ? ", " : "",
+                                     lb_field_name((lb_field)i));
+    return MISUSE("--vary WHAT is missing: the field to change, which is one of %s", list);
+}
+
 static lb_status get_field(variable *v) {
     const subject *about = v->about;
     const char *names[MOST_FIELDS], *what = about->args->given[OPT_VARY];
@@ -43,9 +53,8 @@ static lb_status get_field(variable *v) {
     for (; count < MOST_FIELDS && lb_field_name((lb_field)count); count++)
         names[count] = lb_field_name((lb_field)count);
     if (!what)
-        return !about->scenario && open_field(about->args, out)
-                   ? LB_OK
-                   : require(about->args, ONLY(OPT_VARY));
+        return !about->scenario && open_field(about->args, out) ? LB_OK
+                                                                : ask_for_field(about, count);
     v->of_delay = has_packets(about) && strcmp(what, "delay") == 0;
     if (v->of_delay)
         chosen = LB_FIELD_LEVEL;

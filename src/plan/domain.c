@@ -3,8 +3,10 @@
 #include "plan/solver.h"
 #include "queue/bucket.h"
 #include "source/fluid.h"
+#include "source/packet/flow.h"
 #include "twist/decay.h"
 
+#include <leakybucket/switch.h>
 #include <leakybucket/twist.h>
 
 #define USUAL_GROWTH 8.0     /* No more, as large models are dear. */
@@ -72,12 +74,18 @@ static double fixed_room(const lbi_family *f) {
                                                    : (double)lbi_hot_capacity(f->model));
 }
 
+/* In the unit of the service, which for a policer may be packets a second. */
+static double mean_of(const lb_model *model, const lb_source *source) {
+    return lb_policer_per_packet(lb_queue_policer(model->queue)) ? lbi_packet_rate(source, 0)
+                                                                 : source->mean;
+}
+
 /* The service or the count at which the effective bandwidth at `tilt` just fits. */
 static lb_status balance(const lbi_family *f, double tilt, double *value) {
     const lb_model *model = f->model;
     double others = 0, own = 0, increment = (double)model->queue->increment;
     for (const lbi_group *g = model->groups; g < model->groups + model->group_count; g++) {
-        double bandwidth = g->source->mean;
+        double bandwidth = mean_of(model, g->source);
         if (!lbi_group_competes(model, g) || (lbi_has_packets(model) && g->node != model->hot_node))
             continue;
         if (tilt > 0)

@@ -73,6 +73,11 @@ class Port(CommandTest):
             self.assertIn(text, texts)
         self.assertIn("times the mean of 500 Mbit/s", self.text("explain", port(30)))
 
+    def test_the_picture_shows_a_dynamic_threshold(self):
+        model = port()
+        model["queue"]["pool"], model["queue"]["ports"][0]["queues"] = 40, [{"alpha": 1}]
+        self.assertIn("threshold of up, class 0", self.text("explain", model, "--svg", "-"))
+
     def test_the_witness_replays_as_a_capture(self):
         model = port(12, [{"type": "packet-poisson", "mean": "500 Mbit/s", "size": "1000 B"}])
         count = self.answer("witness", model, "--out", "w.pcap")["packets"]
@@ -107,6 +112,23 @@ class Capture(CommandTest):
         self.close(self.value("size", "--cbs", "9100B", "--loss", 0), 8e8, 1e-3)
         points = self.answer("curve", "c.csv", "--port", "8M", "--from", "2kB", "--to", "6kB", "--step", "2kB")
         self.assertEqual([round(point["value"], 9) for point in points["points"]], [0.8, 0.6, 0.4])
+
+    def test_a_policer_of_packets(self):
+        self.close(self.value("loss", "--cir", "100pps", "--cbs", 4), 0.6)
+        self.assertEqual(self.value("size", "--cir", "100pps", "--loss", 0), 10)
+        self.close(self.value("size", "--cbs", "10packets", "--loss", 0), 10, 1e-3)
+
+    def test_its_overflows_are_explained_by_replay(self):
+        """The fifth packet of each burst is the first to be lost."""
+        why = self.answer("explain", "c.csv", "--port", "8Mbps", "--buffer", "4kB", "--svg", "why.svg")
+        self.assertEqual((why["kind"], why["paths"], why["warnings"]), ("exact", 5, []))
+        way, = why["ways"]
+        self.close(way["seconds"], 4e-6)
+        self.close(way["flows"][0]["rate"], 8e9)
+        self.close(way["queues"][0]["bytes"], 4000)
+        self.assertIn("2 Gbit/s", [e.text for e in ElementTree.parse(self.directory / "why.svg").iter()])
+        self.fails(1, "never loses", "explain", "c.csv", "--port", "8Mbps", "--buffer", "10kB")
+        self.fails(1, "one instant", "explain", "c.csv", "--port", "8Mbps", "--buffer", "900B")
 
     def test_each_error_names_what_is_missing(self):
         self.fails(2, "--port 1Gbps", "loss", "c.csv")

@@ -5,7 +5,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { NAMED = 3 }; /* Lines of a panel, besides that of all the rest. */
+enum { NAMED = 3 }; /* Lines of a panel, besides one for all the rest. */
 
 typedef struct {
     const lb_explanation *why;
@@ -70,9 +70,9 @@ static bool is_among(size_t part, const size_t *chosen, size_t count) {
 }
 
 static lb_status add_parts(lb_plot *plot, const overflow *o, const parts *p) {
-    size_t chosen[NAMED], count = 0;
+    size_t chosen[NAMED + 1], count = 0;
     double unit = p->unit > 0 ? p->unit : 1;
-    for (; count < NAMED && count < p->count; count++) {
+    for (; count < (p->count == NAMED + 1 ? p->count : NAMED) && count < p->count; count++) {
         size_t best = SIZE_MAX;
         for (size_t i = 0; i < p->count; i++)
             if (!is_among(i, chosen, count) &&
@@ -92,6 +92,30 @@ static lb_status add_parts(lb_plot *plot, const overflow *o, const parts *p) {
     return count < p->count ? lb_plot_add_line(plot, p->rest, o->x, o->y, o->points) : LB_OK;
 }
 
+/* The most that the hot spot may hold, while the others hold what they do. */
+static lb_status add_threshold(lb_plot *plot, const overflow *o, const lb_switch *sw) {
+    size_t port = lb_model_hot_node(o->model), traffic_class = lb_model_hot_class(o->model);
+    double alpha = lb_switch_alpha(sw, port, traffic_class);
+    for (size_t k = 0; k < o->points; k++) {
+        double unused = (double)lb_switch_pool(sw), own = 0;
+        for (size_t queue = 0; queue < lb_explanation_queue_count(o->why); queue++) {
+            int64_t reserved = lb_switch_reserved(sw, lb_explanation_queue_node(o->why, queue),
+                                                  lb_explanation_queue_class(o->why, queue));
+            double held = lb_explanation_point_held(o->why, o->way, k, queue);
+            double shared = fmax(0, held - (double)reserved);
+            unused -= shared;
+            own = queue == lb_explanation_hot_queue(o->why) ? shared : own;
+        }
+        double share = isinf(alpha) ? own + unused : fmin(alpha * unused, own + unused);
+        o->y[k] = ((double)lb_switch_reserved(sw, port, traffic_class) + share) *
+                  (o->bytes > 0 ? o->bytes : 1);
+    }
+    char queue[LBI_LABEL_BYTES], name[LBI_LABEL_BYTES];
+    name_queue(o, lb_explanation_hot_queue(o->why), queue);
+    snprintf(name, sizeof name, "%s %.230s", isinf(alpha) ? "room for" : "threshold of", queue);
+    return lb_plot_add_line(plot, name, o->x, o->y, o->points);
+}
+
 static lb_status add_contents(lb_plot *plot, const overflow *o) {
     const lb_queue *queue = lb_model_queue(o->model);
     const char *label = lb_queue_policer(queue) ? "tokens lacking"
@@ -105,6 +129,9 @@ static lb_status add_contents(lb_plot *plot, const overflow *o) {
                            lb_explanation_point_held, name_queue, "the other queues together"}));
     int64_t limit =
         lb_queue_capacity(queue, lb_model_hot_node(o->model), lb_model_hot_class(o->model));
+    const lb_switch *sw = lb_queue_switch(queue);
+    if (sw && lb_switch_pool(sw) != LB_UNBOUNDED)
+        LBI_TRY(add_threshold(plot, o, sw));
     if (limit <= 0 || limit == LB_UNBOUNDED)
         return LB_OK;
     return lb_plot_add_level(plot, "limit", (double)limit * (o->bytes > 0 ? o->bytes : 1));

@@ -79,6 +79,17 @@ static lb_kind kind_of(const lbi_series *s) {
                                                                          : LB_KIND_EXACT;
 }
 
+/* A rate is kept in bytes a second, but its ticks must be round in bits. */
+static lbi_axis linear_axis(const lbi_axis_label *label, double low, double high) {
+    double shown = label->dimension == LB_DIMENSION_RATE ? 8 : 1;
+    lbi_axis a = lbi_linear_axis(shown * low, shown * high, label->scale == LB_SCALE_WHOLE);
+    a.low /= shown;
+    a.high /= shown;
+    for (size_t i = 0; i < a.tick_count; i++)
+        a.ticks[i] /= shown;
+    return a;
+}
+
 static lbi_axis horizontal_axis(const lb_plot *plot) {
     double x[2] = {NAN, NAN};
     for (const lbi_panel *p = plot->panels; p < plot->panels + plot->count; p++)
@@ -86,9 +97,8 @@ static lbi_axis horizontal_axis(const lb_plot *plot) {
             for (size_t i = 0; i < s->count; i++)
                 stretch(x, s->points[i].x);
     stretch(x, isnan(x[0]) ? 0 : NAN);
-    return plot->x.scale == LB_SCALE_LOG
-               ? lbi_log_axis(x[0], x[1], false)
-               : lbi_linear_axis(x[0], x[1], plot->x.scale == LB_SCALE_WHOLE);
+    return plot->x.scale == LB_SCALE_LOG ? lbi_log_axis(x[0], x[1], false)
+                                         : linear_axis(&plot->x, x[0], x[1]);
 }
 
 /* Moves the canvas to a panel, and finds its vertical axis and the marks that it needs. */
@@ -112,11 +122,10 @@ static void enter_panel(canvas *c, const lbi_panel *panel, double top) {
     }
     stretch(y, isnan(y[0]) || !log ? 0 : NAN);
     c->y = log ? lbi_log_axis(y[0] - (c->has_zero ? 0.1 * fmax(1, y[1] - y[0]) : 0), y[1], true)
-               : lbi_linear_axis(y[0],
-                                 y[1] > 0   ? 1.05 * y[1]
-                                 : y[0] < 0 ? 0
-                                            : 1,
-                                 panel->y.scale == LB_SCALE_WHOLE);
+               : linear_axis(&panel->y, y[0],
+                             y[1] > 0   ? 1.05 * y[1]
+                             : y[0] < 0 ? 0
+                                        : 1);
 }
 
 static double end_of_panel(const canvas *c) {

@@ -3,6 +3,7 @@
 #include "sim/fabric/system.h"
 #include "sim/packet/system.h"
 #include "sim/witness/witness.h"
+#include "twist/packet_bound.h"
 
 #include <stdlib.h>
 
@@ -22,15 +23,10 @@ static lb_status name_flows(const lbi_job *job, const lbi_system *system, lb_exp
     return LB_OK;
 }
 
-static lb_status nothing_lost(void) {
-    return LBI_FAIL(LB_ERR_NO_ANSWER, "the hot spot never loses, so there is nothing to explain; "
-                                      "give it a smaller size, or more traffic");
-}
-
 static lb_status explain_packets(const lbi_job *job, lb_explanation *e, lb_result *draft) {
     lbi_packet_system *s;
     if (!(lbi_offered_packets(job->model) > 0))
-        return nothing_lost();
+        return lbi_nothing_to_explain();
     LBI_TRY(lbi_packet_system_new(job, false, &s));
     LBI_TRY(name_flows(job, &s->system, e));
     e->hot = s->layout->hot;
@@ -38,6 +34,12 @@ static lb_status explain_packets(const lbi_job *job, lb_explanation *e, lb_resul
         size_t port = e->queues[queue].node = s->layout->queues[queue].port;
         e->queues[queue].traffic_class = queue - s->layout->ports[port].first_queue;
     }
+    if (lbi_plays_once(job->model) && !(s->layout->queues[e->hot].wred_probability > 0))
+        return lbi_replay_overflows(job, s->layout, e);
+    bool never;
+    LBI_TRY(lbi_packets_never(job->model, s->layout, job->question, job->arena, &never));
+    if (never)
+        return lbi_nothing_to_explain();
     return lbi_with_pilot(job, &s->system, draft, lbi_follow_overflows, e);
 }
 
@@ -50,7 +52,7 @@ static lb_status explain_cells(const lbi_job *job, lb_explanation *e, lb_result 
     s->question = job->question;
     LBI_TRY(lbi_network_build(job, true, &s->net));
     if (s->net.own_rate == 0 || !lbi_may_lose(lbi_hot_buffer(&s->net)))
-        return nothing_lost();
+        return lbi_nothing_to_explain();
     LBI_TRY(lbi_fabric_system_init(s, job));
     LBI_TRY(lbi_fabric_survey(s, job, draft, &unsure));
     lbi_hot_buffer(&s->net)->overloaded = false; /* So that it starts empty, and is seen to fill. */
@@ -77,7 +79,7 @@ static lb_status explain(const lbi_job *job, void *explanation) {
                         "priority queue or a fabric",
                         lbi_queue_name(queue));
     if (lbi_hot_is_unbounded(job->model))
-        return nothing_lost();
+        return lbi_nothing_to_explain();
     return (holds_cells ? explain_cells : explain_packets)(job, explanation, &draft);
 }
 

@@ -28,6 +28,10 @@ static const double *point_of(const lb_explanation *e, size_t way, size_t point)
     return e->ways[way].typical.rows + point * lbi_row_length(e);
 }
 
+lb_kind lb_explanation_kind(const lb_explanation *explanation) {
+    return explanation && explanation->is_exact ? LB_KIND_EXACT : LB_KIND_ESTIMATE;
+}
+
 double lb_explanation_paths(const lb_explanation *explanation) {
     return explanation ? explanation->paths : NAN;
 }

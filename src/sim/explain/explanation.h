@@ -2,6 +2,7 @@
 #ifndef LBI_EXPLANATION_H
 #define LBI_EXPLANATION_H
 
+#include "queue/packet_rule.h"
 #include "sim/engine/pilot.h"
 
 #include <leakybucket/explain.h>
@@ -23,6 +24,7 @@ typedef struct {
 struct lb_explanation {
     lbi_arena arena;
     double paths;
+    bool is_exact;
     size_t way_count, flow_count, queue_count, hot;
     lbi_explained_way ways[LBI_MOST_LAWS];
     struct {
@@ -41,5 +43,14 @@ static inline size_t lbi_row_length(const lb_explanation *explanation) {
 /* Follows the plan's paths, and fills in the ways of an explanation that has its flows and queues.
  * It is a callback for lbi_with_pilot(). */
 lb_status lbi_follow_overflows(lbi_pilot *pilot, void *explanation);
+
+/* The same for a model that is one capture, without WRED. */
+lb_status lbi_replay_overflows(const lbi_job *job, const lbi_packet_layout *layout,
+                               lb_explanation *explanation);
+
+static inline lb_status lbi_nothing_to_explain(void) {
+    return LBI_FAIL(LB_ERR_NO_ANSWER, "the hot spot never loses, so there is nothing to explain; "
+                                      "give it a smaller size, or more traffic");
+}
 
 #endif
