@@ -1,5 +1,7 @@
 #include "queue/switch/rule.h"
 
+#include "queue/switch/fifo.h"
+
 #include <stdlib.h>
 
 /* Without it the compiler keeps the steps of one packet apart, as each has two callers. */
@@ -68,10 +70,6 @@ STEP double wire_bytes_of_head(const lbi_switch_rule *sw, lbi_switch_queue *queu
     if (queue->sizes[queue->head] >= LBI_LATE_SIZE)
         draw_size_of_head(sw, queue);
     return (double)(queue->sizes[queue->head] + sw->framing.overhead);
-}
-
-STEP int64_t time_to_send(const lbi_switch_rule *sw, const lbi_switch_port *port, uint32_t size) {
-    return lbi_wire_time((double)(size + sw->framing.overhead), port->ps_per_byte);
 }
 
 /* Takes the first queue out of the round, and returns it. */
@@ -182,10 +180,20 @@ void lbi_switch_step(lbi_switch_rule *sw, lbi_switch_port *port) {
     step(sw, port);
 }
 
+STEP bool is_plain(const lbi_switch_rule *sw, const lbi_switch_queue *queue) {
+    return queue->is_plain && !sw->base.late_sizes.draw;
+}
+
+STEP void catch_up(lbi_switch_rule *sw, lbi_switch_port *port, int64_t time) {
+    if (is_plain(sw, port->queues) && port->now.next <= time)
+        lbi_fifo_send(sw, port->queues, time);
+    while (port->now.next <= time)
+        step(sw, port);
+}
+
 void lbi_switch_run(lbi_switch_rule *sw, int64_t time) {
     for (lbi_switch_port *port = sw->ports; port < sw->ports + sw->layout->port_count; port++)
-        while (port->now.next <= time)
-            step(sw, port);
+        catch_up(sw, port, time);
     sw->time = time;
 }
 
@@ -238,8 +246,7 @@ STEP void enqueue(lbi_switch_rule *sw, lbi_switch_queue *queue, int64_t time, ui
 
 STEP lb_status offer(lbi_switch_rule *sw, lbi_switch_queue *queue, int64_t time, uint32_t size,
                      uint64_t stamp, lbi_rng *rng, lb_admission *verdict) {
-    while (queue->port->now.next <= time)
-        step(sw, queue->port);
+    catch_up(sw, queue->port, time);
     if (queue->now.count == queue->room)
         LBI_TRY(lbi_switch_reserve(queue, queue->now.count + (size_t)1));
     int64_t cells = lbi_cells_of(&sw->framing, size);
@@ -262,35 +269,6 @@ STEP lb_status offer(lbi_switch_rule *sw, lbi_switch_queue *queue, int64_t time,
     return LB_OK;
 }
 
-/* A plain FIFO need not keep up with its departures. Within a busy period they can be worked out
- * later, and one that has ended is forgotten whole. So this admits a packet if there is room even
- * with no departure since, and has no branch that is hard to predict. */
-STEP bool admits_unseen(lbi_switch_rule *sw, lbi_switch_queue *queue, int64_t time, uint32_t size) {
-    lbi_port_state *port = &queue->port->now;
-    int64_t busy = -(int64_t)(port->full_at > time), held = queue->now.cells & busy;
-    int64_t cells = lbi_cells_of(&sw->framing, size);
-    uint32_t count = queue->now.count & (uint32_t)busy;
-    if (count == queue->room || held > queue->facts.wred_min ||
-        lbi_admission(&queue->facts, held, sw->pool - sw->shared, cells) != LB_ADMITTED)
-        return false;
-    if (queue->is_hot) {
-        sw->in_episode &= busy;
-        sw->gauge->offered++;
-        sw->gauge->admitted++;
-        sw->gauge->offered_bytes += size;
-    }
-    hold(sw, queue, held + cells - queue->now.cells);
-    queue->sizes[(queue->head + count) & (queue->room - 1)] = size;
-    queue->now.bytes = (queue->now.bytes & busy) + size;
-    queue->now.count = count + 1;
-    queue->now.waiting = count;
-    port->full_at = larger(port->full_at, time) + time_to_send(sw, queue->port, size);
-    port->next = (port->next & busy) | (port->full_at & ~busy);
-    port->strict = count != 0;
-    port->sending = true;
-    return true;
-}
-
 lb_status lbi_switch_offer(lbi_switch_rule *sw, lbi_switch_queue *queue, uint32_t size,
                            uint64_t stamp, lbi_rng *rng, lb_admission *out) {
     return offer(sw, queue, sw->time, size, stamp, rng, out);
@@ -300,21 +278,22 @@ lb_status lbi_switch_take(lbi_packet_rule *rule, const lbi_packet *packets, size
                           int64_t until, lbi_rng *rng, lbi_gauge *gauge) {
     lbi_switch_rule *sw = (lbi_switch_rule *)rule;
     const lbi_switch_queue *hot = &sw->queues[sw->layout->hot];
-    const bool has_sizes = !rule->late_sizes.draw;
     sw->gauge = gauge;
     sw->rng = rng;
     sw->timed_to = sw->time;
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0, taken; i < count; i += taken) {
         lbi_packet p = packets[i];
         lbi_switch_queue *queue = sw->queue_of[p.flow];
-        bool is_plain = queue->is_plain && has_sizes;
-        if (is_plain && admits_unseen(sw, queue, p.time, p.size))
+        taken = is_plain(sw, queue) ? lbi_fifo_admit(sw, queue, packets + i, count - i) : 0;
+        if (taken)
             continue;
         lb_admission verdict;
         LBI_TRY(offer(sw, queue, p.time, p.size, (uint64_t)p.time, rng, &verdict));
         lbi_switch_port *port = queue->port;
-        if (is_plain && verdict == LB_ADMITTED)
-            port->now.full_at = larger(port->now.full_at, p.time) + time_to_send(sw, port, p.size);
+        if (is_plain(sw, queue) && verdict == LB_ADMITTED)
+            port->now.full_at = larger(port->now.full_at, p.time) +
+                                lbi_time_to_send(&sw->framing, port->ps_per_byte, p.size);
+        taken = 1;
     }
     lbi_switch_run(sw, until);
     if (hot->is_timed)

@@ -36,7 +36,8 @@ typedef struct {
     uint32_t head, room; /* The room is 0 or a power of two. */
     struct lbi_switch_port *port;
     lbi_queue_facts facts;
-    double gain; /* Its weight times the quantum. */
+    double gain;       /* Its weight times the quantum. */
+    double pool_share; /* Of the free pool, that it may fill: alpha / (1 + alpha). */
     uint8_t traffic_class;
     bool is_hot, is_stamped;
     bool is_plain; /* It is its port's only queue, with no shaper, and is not timed. */

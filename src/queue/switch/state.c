@@ -40,6 +40,7 @@ static void set_up_port(lbi_switch_rule *sw, size_t index) {
             .port = port,
             .facts = *queue,
             .gain = facts->queues > 1 ? queue->weight * (double)sw->layout->quantum : 0,
+            .pool_share = 1 / (1 + 1 / queue->alpha),
             .traffic_class = (uint8_t)c,
             .is_plain = facts->queues == 1 && !port->depth,
             .is_stamped = !sw->layout->flow_count};

@@ -169,16 +169,34 @@ static bool wakes(lbi_stretch *stretch, int64_t silent, double *at, lbi_sender *
     return true;
 }
 
+/* Goes on with a burst while there is time and room, and tells whether it ended. The copies let the
+ * compiler keep everything in registers. */
+static bool send(lbi_sender *sender, lbi_stretch *stretch) {
+    lbi_stretch own = *stretch;
+    lbi_sender s = *sender;
+    const lbi_size_sampler sizes = own.law->sizes;
+    const double end_chance = own.law->parameters[END_CHANCE];
+    const double ps_per_byte = own.law->parameters[PS_PER_BYTE];
+    bool has_ended = false;
+    while (s.time <= own.until && own.count < own.room) {
+        own.packets[own.count++] = (lbi_packet){s.time, own.flow, s.size};
+        if ((has_ended = lbi_rng_uniform(&own.rng) < end_chance))
+            break;
+        s.size = lbi_count_size(&own, lbi_draw_size(&sizes, &own.rng));
+        s.time += lbi_wire_time((double)(s.size + own.framing.overhead), ps_per_byte);
+    }
+    *sender = s;
+    *stretch = own;
+    return has_ended;
+}
+
 /* Runs one copy to the end of the stretch, and keeps it if it is then in a burst. */
 static lb_status run(lbi_sender sender, lbi_flow_state *state, lbi_stretch *stretch) {
-    double end_chance = stretch->law->parameters[END_CHANCE];
-    double ps_per_byte = stretch->law->parameters[PS_PER_BYTE];
     while (sender.time <= stretch->until) {
-        LBI_TRY(lbi_emit(stretch, sender.time, sender.size));
-        if (lbi_rng_uniform(&stretch->rng) >= end_chance) {
-            lbi_send_next(stretch, &sender, ps_per_byte);
+        if (stretch->count == stretch->room)
+            LBI_TRY(lbi_reserve_packets(stretch, stretch->count + 1));
+        if (!send(&sender, stretch))
             continue;
-        }
         stretch->statistics[ENDS]++;
         double at = (double)(sender.time - stretch->from);
         lbi_sender woken;
