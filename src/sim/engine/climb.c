@@ -126,6 +126,8 @@ static void run_climbs(lbi_climber *c, size_t climbs, lbi_trial *t) {
 lb_status lbi_try_law(lbi_climber *c, size_t climbs, lbi_trial *t) {
     lbi_arena arena = {0};
     t->cost = INFINITY;
+    if (t->law.divergence < lbi_least_pace(c->pilot->plan))
+        return LB_OK;
     lb_status status = lbi_law_build(c->pilot->plan->system->traffic, &arena, &t->law);
     if (status == LB_OK)
         run_climbs(c, climbs < c->room ? climbs : c->room, t);

@@ -19,7 +19,6 @@
  * of a way that makes up a tenth. */
 #define DEFENSIVE_SHARE 0.25
 #define NOTABLE_SHARE 0.02
-#define DEAR_PILOT 3e7 /* Work after which a rough plan will do. */
 #define NEGLIGIBLE_SHARE 0.004
 /* A segment may take as long as this many branches before it stops making copies. */
 #define PILOT_PATIENCE 100
@@ -92,6 +91,7 @@ static void set_chances(tuner *t) {
     size_t count = plan->law_count;
     double born[LBI_MOST_LAWS], enters[LBI_MOST_LAWS], rated[LBI_MOST_LAWS];
     double changes = 0.1 + 0.4 * t->caution, nats = lbi_max(t->pilot->nats, 3);
+    double slowest = lbi_max(t->pace / 20, lbi_least_pace(plan));
     for (size_t k = 0; k < count; k++)
         rated[k] = k ? plan->laws[k].least_share : 0;
     normalize(rated, count);
@@ -106,7 +106,7 @@ static void set_chances(tuner *t) {
     normalize(enters, count);
     for (size_t k = 0; k < count; k++) {
         lbi_mixed_law *law = &plan->laws[k];
-        double least = changes * lbi_max(law->divergence, t->pace / 20) / nats;
+        double least = changes * lbi_max(law->divergence, slowest) / nats;
         double rate = k ? lbi_max(least, t->leaving[k]) : t->pace / 2;
         law->born = born[k];
         law->enters = enters[k];
@@ -225,7 +225,7 @@ static lb_status learn_laws(tuner *t) {
             record->left / (record->strides * (double)plan->stride) * paths / (paths + PRIOR_PATHS);
         for (size_t i = 0; i < LBI_ZONES * traffic->statistic_count; i++)
             record->statistics[i] /= visits;
-        if (paths >= PRIOR_PATHS)
+        if (paths >= PRIOR_PATHS && law->divergence > lbi_least_pace(plan))
             LBI_TRY(lbi_fit_tilts(t->pilot->job, traffic, record->statistics, paths, law->tilts,
                                   &has_moved));
     }
@@ -256,7 +256,7 @@ static lb_status apply(tuner *t, double patience, lbi_arena *arena) {
         if (status != LB_OK)
             drop_law(t, k);
     }
-    t->pace = typical_divergence(t);
+    t->pace = lbi_max(typical_divergence(t), lbi_least_pace(plan));
     set_stride(t);
     set_chances(t);
     set_lengths(t, patience);
@@ -340,7 +340,8 @@ lb_status lbi_tune_mixture(lbi_pilot *pilot) {
         LBI_TRY(run_round(t, index));
         size = lbi_effective_size(t->round.events);
         good += size >= TRUSTED_SIZE ? 1 + (fit(t) > SMOOTH) : 0;
-        good += size >= TRUSTED_SIZE / 2 && index > 1 && pilot->path->work > DEAR_PILOT ? 2 : 0;
+        bool is_fair = index > 1 ? size >= TRUSTED_SIZE / 2 : index > 0 && size >= TRUSTED_SIZE;
+        good += is_fair && lbi_pilot_is_dear(pilot) ? 2 : 0;
         t->round.most_segments *= size < TRUSTED_SIZE ? 1.5 : 1;
         if (size >= TRUSTED_SIZE)
             drop_negligible_laws(t);

@@ -31,6 +31,19 @@ static inline bool lbi_pilot_is_late(lbi_pilot *pilot) {
     return pilot->is_cut_short |= lbi_now() > pilot->give_up_at;
 }
 
+/* After some 0.3 s of work, a rough plan will do: the run itself may need little more. */
+static inline bool lbi_pilot_is_dear(const lbi_pilot *pilot) {
+    return pilot->path->work > 3e7;
+}
+
+/* The least divergence, in nats a tick, that is worth the name of a twist. A weaker law only waits,
+ * while the system and the sources forget, for what plain traffic would bring anyway. It seems
+ * cheap, as waiting costs no nats, and fitting would weaken it further. A random walk's own twist
+ * has 4 nats in its time of relaxation. */
+static inline double lbi_least_pace(const lbi_plan *plan) {
+    return 0.2 / lbi_max((double)plan->warm_up, 6 * lbi_longest_memory(plan->system->traffic));
+}
+
 /* Makes a plan for the system, with any warnings in `draft`, and calls `use` while the pilot's path
  * is still open. */
 lb_status lbi_with_pilot(const lbi_job *job, const lbi_system *system, lb_result *draft,

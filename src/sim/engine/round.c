@@ -129,7 +129,8 @@ static bool is_over(lbi_pilot *pilot, const lbi_round *round) {
            round->split_work > PATIENCE * round->most_segments / round->segments *
                                    (round->work - round->split_work) ||
            (round->segments >= round->least_segments &&
-            lbi_effective_size(round->events) >= round->enough_size);
+            lbi_effective_size(round->events) >=
+                round->enough_size / (1 + lbi_pilot_is_dear(pilot)));
 }
 
 lb_status lbi_run_round(lbi_pilot *pilot, uint64_t stream, lbi_arena *arena, lbi_round *round) {
