@@ -39,7 +39,8 @@ foreach(folder core numeric meter source queue twist exact exact/continuous appr
   lb_add_test_folder(${folder})
 endforeach()
 lb_add_test_folder(sim/packet lb-test-sim-helpers)
-lb_add_test_folder(sim/revision lb-test-sim-fabric-helpers lb-test-sim-device-helpers)
+lb_add_test_folder(sim/revision lb-test-sim-fabric-helpers lb-test-sim-packet_device-helpers
+                   lb-test-sim-device-helpers)
 if(TARGET leakybucket-io)
   lb_add_test_folder(io leakybucket-io-static ${LB_IO_DEPS_LINK_LIBRARIES} ZLIB::ZLIB)
 endif()

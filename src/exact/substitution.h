@@ -29,15 +29,15 @@ typedef struct {
 /* Sweeps down and prepares to substitute back. With `repeats` an unbounded walk keeps two factors;
  * without, it keeps all below the height from which `tolerance` cells spill. */
 lb_status lbi_substitution_new(lbi_work *work, const lbi_lattice *walk, bool repeats,
-                               lbi_xreal tolerance, lbi_substitution *substitution);
+                               lbi_xreal tolerance, lbi_substitution *c);
 
 /* Substitutes one step. The states of its levels are then the first rows of `below`. */
-lb_status lbi_substitute(lbi_substitution *substitution, const lbi_factor *factor, size_t *levels);
+lb_status lbi_substitute(lbi_substitution *c, const lbi_factor *factor, size_t *levels);
 
 /* The probability of the next level and all above it, for a walk that repeats. */
-lbi_xreal lbi_substitution_tail(const lbi_substitution *substitution);
+lbi_xreal lbi_substitution_tail(const lbi_substitution *c);
 
 /* The probability of one level of the latest factor, counted down from its highest. */
-lbi_xreal lbi_substitution_mass(const lbi_substitution *substitution, size_t distance);
+lbi_xreal lbi_substitution_mass(const lbi_substitution *c, size_t distance);
 
 #endif

@@ -76,14 +76,6 @@ bool lbi_inquiry_is_late(const lbi_inquiry *inquiry) {
     return lbi_inquiry_seconds_left(inquiry) < -GRACE_SECONDS;
 }
 
-lb_status lbi_inquiry_outcome(lbi_inquiry *inquiry, lb_status status) {
-    if (status != LB_ERR_CANCELLED || !inquiry->timed_out)
-        return status;
-    inquiry->timed_out = false;
-    return LBI_FAIL(LB_ERR_NO_ANSWER, "the %.3g seconds ran out; allow more time",
-                    inquiry->solver->time_limit);
-}
-
 lb_status lbi_inquiry_sim(lbi_inquiry *inquiry, lbi_effort effort, lb_sim *out) {
     if (lbi_inquiry_is_late(inquiry))
         return LBI_FAIL(LB_ERR_NO_ANSWER, "earlier runs used up the %.3g seconds; allow more time",

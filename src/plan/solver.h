@@ -58,7 +58,13 @@ double lbi_inquiry_share_left(const lbi_inquiry *inquiry);
 bool lbi_inquiry_is_late(const lbi_inquiry *inquiry);
 
 /* Pass every method's status through it: a step that the deadline cancelled has NO_ANSWER. */
-lb_status lbi_inquiry_outcome(lbi_inquiry *inquiry, lb_status status);
+static inline lb_status lbi_inquiry_outcome(lbi_inquiry *inquiry, lb_status status) {
+    if (status != LB_ERR_CANCELLED || !inquiry->timed_out)
+        return status;
+    inquiry->timed_out = false;
+    return LBI_FAIL(LB_ERR_NO_ANSWER, "the %.3g seconds ran out; allow more time",
+                    inquiry->solver->time_limit);
+}
 
 /* Whether a failure is about the machine or the caller, so that nothing else is worth trying. */
 static inline bool lbi_is_fatal(lb_status status) {

@@ -1,8 +1,10 @@
-"""Checks the layers of src/, by what each file includes and by what each object file calls.
+"""Checks the layers of src/, by what each file includes and by what each object file calls, and that
+no files call each other in a circle.
 
 Usage: check_layers.py SOURCE_DIR BUILD_DIR NM
 """
 
+import graphlib
 import pathlib
 import re
 import subprocess
@@ -51,10 +53,21 @@ def symbols_by_source(source, build, nm):
     return {name: own for name, own in objects.items() if (source / name).exists()}
 
 
+def circle_faults(objects: dict[pathlib.Path, list[tuple[str, str, str]]]) -> list[str]:
+    files = {s: name for name, own in objects.items() for s, kind, _ in own if kind in "TRD"}
+    calls = {name: {files[s] for s, kind, _ in own if kind == "U" and s in files} for name, own in objects.items()}
+    try:
+        graphlib.TopologicalSorter(calls).prepare()
+    except graphlib.CycleError as error:
+        return ["these call each other in a circle: " + ", ".join(map(str, error.args[1][1:]))]
+    return []
+
+
 def symbol_faults(source, build, nm):
     objects = symbols_by_source(source, build, nm)
     if not objects:
         yield f"no object files in {build}"
+    yield from circle_faults(objects)
     homes = {s: name.parts[1] for name, own in objects.items() for s, kind, _ in own if kind in "TRD"}
     for name, own in objects.items():
         layer = name.parts[1]

@@ -147,11 +147,14 @@ static lb_status solve(port *p, lbi_question question, lbi_limits limits, lb_res
     lbi_cost cost;
     LBI_TRY(cost_of(p, &cost));
     LBI_TRY(lbi_check_continuous_cost(cost, limits));
-    lbi_station_law law;
-    if (p->top > 0)
+    lbi_xreal value;
+    if (p->top > 0) {
+        lbi_station_law law;
         LBI_TRY(lbi_mg1_law(&p->queue, p->top, limits.watch, &p->arena, &law));
-    lbi_xreal value =
-        p->top > 0 ? value_of(p, &law, question) : unbounded_value(p, question.measure);
+        value = value_of(p, &law, question);
+    } else {
+        value = unbounded_value(p, question.measure);
+    }
     LBI_TRY(lbi_result_new(out, LB_KIND_EXACT, LB_METHOD_EXACT));
     (*out)->value = lbi_xdouble(value);
     (*out)->log_value = lbi_xlog(value);

@@ -20,7 +20,7 @@ typedef struct {
 } lbi_operating_points;
 
 /* TOO_LARGE if the search would take long. */
-lb_status lbi_find_operating_points(const lbi_fluid_task *task, lbi_operating_points *points);
+lb_status lbi_find_operating_points(const lbi_fluid_task *task, lbi_operating_points *a);
 
 /* Improves an operating point's tilt, which comes in as a guess, and sets its bound; but it keeps a
  * guess whose bound is below `negligible`. It adds to `work`, and gives TOO_LARGE once that is too

@@ -21,10 +21,10 @@ bool lbi_crossings_suits_sweep(const lbi_passage *passage, const lbi_sampler *sa
                                const double *hold_drift, double moves);
 
 /* Starts a block, whose weights are in units of e^log_unit at the first barrier. */
-void lbi_crossings_begin(lbi_crossings *crossings, double log_unit, lbi_tally *tallies);
+void lbi_crossings_begin(lbi_crossings *f, double log_unit, lbi_tally *tallies);
 
 /* Counts walks that stand at or past a barrier. `rises` are their counts of lowerings. */
-void lbi_crossings_count(lbi_crossings *crossings, size_t barrier, const int64_t *heights,
+void lbi_crossings_count(lbi_crossings *f, size_t barrier, const int64_t *heights,
                          const uint64_t *states, const uint64_t *rises, size_t count);
 
 /* Counts the walks in `lanes`, which have just reached the first barrier, and takes them to the

@@ -32,7 +32,7 @@ lbi_monitor lbi_monitor_of(const lb_queue *queue, int64_t size, double level) {
 /* The sum of floor((first + i step) / divisor) for i from 0 to count - 1, by Euclid's algorithm. */
 static double floor_sum(int64_t count, int64_t first, int64_t step, int64_t divisor) {
     double sum = 0;
-    while (count) {
+    while (count && divisor) {
         int64_t base = first / divisor, slope = step / divisor, rest = step % divisor;
         sum += (double)count * ((double)base + (double)slope * (double)(count - 1) / 2);
         int64_t end = first % divisor + rest * count;
