@@ -2,8 +2,9 @@
 
 #include <string.h>
 
-#define ROUGH_ERROR 0.04 /* It costs a sixteenth of the usual 1%. */
-#define ROUNDING 1e-12   /* An exact answer this close to the target, in logarithms, meets it. */
+#define ROUGH_ERROR 0.04  /* It costs a sixteenth of the usual 1%. */
+#define USELESS_ERROR 0.5 /* A rough run that ends so had too little time. */
+#define ROUNDING 1e-12    /* An exact answer this close to the target, in logarithms, meets it. */
 
 /* A rough run gets 30 ms of work, then a quarter of a second, then two, until its side is clear. */
 enum { FIRST_ROUGH_BLOCKS = 32, MOST_ROUGH_BLOCKS = 2048, ROUGH_GROWTH = 8 };
@@ -68,6 +69,8 @@ static void record_result(lbi_bracket *b, lbi_probe *probe) {
     if (result->kind != LB_KIND_ESTIMATE)
         return;
     probe->noise = result->rel_error;
+    if (probe->rough && result->stop == LB_STOP_TIME && probe->noise > USELESS_ERROR)
+        b->rough_share = lbi_min(2 * b->rough_share, LBI_DECIDING_SHARE);
     if (b->deciding && lbi_is_sound(result)) {
         b->noise = result->rel_error;
         b->margin = result->log_high - result->log_value;
@@ -153,9 +156,10 @@ lb_status lbi_bracket_probe(lbi_bracket *b, int64_t index) {
     double start = lbi_now();
     probe->status = lbi_family_member(b->domain.family, probe->value, &model, &question);
     if (probe->status == LB_OK)
-        probe->status = b->deciding ? lbi_answer(b->inquiry, model, question,
-                                                 next_effort(b, LBI_DECIDING_SHARE), &probe->result)
-                                    : run_roughly(b, model, question, &probe->result);
+        probe->status = b->deciding
+                            ? lbi_answer(b->inquiry, model, question,
+                                         next_effort(b, lbi_bracket_share(b)), &probe->result)
+                            : run_roughly(b, model, question, &probe->result);
     lb_model_free(model);
     probe->seconds = lbi_now() - start;
     if (probe->status != LB_OK)
@@ -164,6 +168,8 @@ lb_status lbi_bracket_probe(lbi_bracket *b, int64_t index) {
         record_result(b, probe);
     b->near_misses += b->deciding && probe->side == LBI_BELOW && probe->gap < 2 * probe->noise;
     lbi_bracket_update(b);
+    b->is_last_chance = b->deciding && !(b->above && b->above->result) &&
+                        probe->seconds > LBI_DECIDING_SHARE * lbi_inquiry_seconds_left(b->inquiry);
     return LB_OK;
 }
 

@@ -14,6 +14,7 @@
 #define LBI_MOST_WINDOWS 4
 #define LBI_CLEAR_ERRORS 4.0    /* Standard errors that luck gives once in 30,000 runs. */
 #define LBI_DECIDING_SHARE 0.45 /* Of the time left, as two deciding runs are usual. */
+#define LBI_LAST_SHARE 0.95
 
 /* Which end of the bracket a probe can be. A hint is neither. */
 typedef enum { LBI_HINT, LBI_BELOW, LBI_ABOVE } lbi_side;
@@ -39,7 +40,8 @@ typedef struct {
     size_t count, evaluations, windows, failures, near_misses;
     lbi_probe *below, *above; /* Either may be NULL, or a failure that bars the way. */
     bool deciding, has_windows, stalled, cut_short;
-    bool follows_decay; /* One queue grows, so the decay rate is about the slope. */
+    bool is_last_chance; /* Nothing has passed yet, and there is time for one more deciding run. */
+    bool follows_decay;  /* One queue grows, so the decay rate is about the slope. */
     int64_t last_step;
     double rough_share;   /* Of the time left, for one rough run. */
     double noise, margin; /* Of a deciding run: its relative error, and its half-width in logs. */
@@ -53,6 +55,13 @@ void lbi_bracket_free(lbi_bracket *bracket);
 /* Each adds probes and narrows the bracket. */
 lb_status lbi_bracket_probe(lbi_bracket *bracket, int64_t index);
 lb_status lbi_bracket_probe_window(lbi_bracket *bracket, int64_t first, int64_t last);
+
+/* Of the time left, for the next run. */
+static inline double lbi_bracket_share(const lbi_bracket *bracket) {
+    return !bracket->deciding        ? bracket->rough_share
+           : bracket->is_last_chance ? LBI_LAST_SHARE
+                                     : LBI_DECIDING_SHARE;
+}
 
 /* Ends the rough stage. Its runs that are not clearly on one side become hints. */
 void lbi_bracket_start_deciding(lbi_bracket *bracket);

@@ -142,7 +142,7 @@ static lb_status try_window(lbi_bracket *b, const lbi_secant *secant, int64_t in
 }
 
 static lb_status advance(lbi_bracket *b, const lbi_secant *secant, int64_t index) {
-    double from = b->inquiry->shown, share = b->deciding ? LBI_DECIDING_SHARE : b->rough_share;
+    double from = b->inquiry->shown, share = lbi_bracket_share(b);
     LBI_TRY(lbi_inquiry_step(b->inquiry, from, from + (1 - from) * share));
     int64_t old_width = width(b), below = b->below ? llabs(index - b->below->index) : INT64_MAX,
             above = b->above ? llabs(index - b->above->index) : INT64_MAX;

@@ -2,12 +2,15 @@
 
 #include <stdlib.h>
 
-#define ROUNDING 1e-11  /* Of an exact answer, in logarithms. */
+#define ROUNDING 1e-11 /* Of an exact answer, in logarithms. */
+#define LAST_CHANCE_NATS 0.5
 enum { DOUBLINGS = 2 }; /* Steps out from the start before they grow by the domain's factor. */
 
-/* A deciding run passes only by its margin. With 0.7 standard errors more, three in four do. */
+/* A deciding run passes only by its margin. With 0.7 standard errors more, three in four do; the
+ * last chance must not miss, so it aims lower still. */
 static double shortfall(const lbi_bracket *b, const lbi_probe *probe) {
-    return probe->gap + (probe->noise > 0 ? b->margin + 0.7 * b->noise : 0);
+    double spare = 0.7 * b->noise + (b->is_last_chance ? LAST_CHANCE_NATS : 0);
+    return probe->gap + (probe->noise > 0 ? b->margin + spare : 0);
 }
 
 static double distance(const lbi_bracket *b, const lbi_probe *probe) {
@@ -104,13 +107,18 @@ static int64_t scaled_index(const lbi_bracket *b, const lbi_probe *from, int way
     return lbi_grid_index(grid, from->value > 0 ? from->value * factor : from_zero);
 }
 
+/* Such a run is no reason to leave its neighbourhood. */
+static bool lacked_time(const lbi_probe *probe) {
+    return !probe->rough && !isnan(probe->gap) && probe->result->stop == LB_STOP_TIME;
+}
+
 static int64_t extrapolate(const lbi_bracket *b, const lbi_secant *secant, int64_t stride) {
     const lbi_grid *grid = &b->domain.grid;
     const lbi_probe *from = b->below ? b->below : b->above;
     int way = b->below ? 1 : -1;
     double factor = b->count <= DOUBLINGS && !from->reason ? 2 : b->domain.growth;
     int64_t step = way * (scaled_index(b, from, way, factor) - from->index);
-    if (isfinite(secant->crossing) && lbi_probe_is_conclusive(b, from)) {
+    if (isfinite(secant->crossing) && (lbi_probe_is_conclusive(b, from) || lacked_time(from))) {
         int64_t most = way * (scaled_index(b, from, way, b->domain.growth) - from->index);
         step = way * (lbi_grid_index(grid, secant->crossing) - from->index);
         step = clamp(step, b->stalled && 2 * b->last_step < most ? 2 * b->last_step : 0, most);

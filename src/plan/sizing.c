@@ -8,6 +8,7 @@
 #include <string.h>
 
 #define WIDE 0.1
+#define GUESSING_GAP 3.0 /* In logarithms. From further off, a secant is no guide. */
 
 static const char *name_of(const lbi_bracket *b) {
     return lb_field_name(b->domain.family->field);
@@ -48,13 +49,19 @@ static lb_status explain_failure(const lbi_bracket *b) {
                         !(end->gap <= 3 * end->noise) ? "meets" : "was shown to meet",
                         b->domain.target, end->value, measure_of(b), end->result->value,
                         lbi_family_remedy(b->domain.family));
+    char guess[80] = "";
+    lbi_secant secant;
+    LBI_TRY(lbi_secant_of(b, &secant));
+    if (isfinite(secant.run) && secant.crossing > 0 && lbi_probe_is_simulated(secant.anchor) &&
+        fabs(secant.anchor->gap) < GUESSING_GAP)
+        lbi_format(guess, sizeof guess, ", though the runs point to about %.3g", secant.crossing);
     if (!bar)
         return LBI_FAIL(LB_ERR_NO_ANSWER,
-                        "no %s was shown to meet the target of %g in %zu tries; allow more time",
-                        name_of(b), b->domain.target, b->evaluations);
+                        "no %s was shown to meet the target of %g in %zu tries%s; allow more time",
+                        name_of(b), b->domain.target, b->evaluations, guess);
     return LBI_FAIL(bar->result ? LB_ERR_NO_ANSWER : bar->status,
-                    "no %s could be shown to meet the target of %g; at %.15g, %s", name_of(b),
-                    b->domain.target, bar->value, complaint(bar));
+                    "no %s could be shown to meet the target of %g%s; at %.15g, %s", name_of(b),
+                    b->domain.target, guess, bar->value, complaint(bar));
 }
 
 LBI_PRINTF(2) static void say(lb_sizing *sizing, const char *format, ...) {
