@@ -105,6 +105,10 @@ const path paths[] = {
     {"replayed packets", run_loss, LB_METHOD_CRUDE, TRAINS, RING},
     {"plain switch", run_loss, LB_METHOD_CRUDE, PACKETS, RING},
     {"simulated policer", run_loss, LB_METHOD_TWIST, PACKETS, POLICER},
+    {"explained cells", run_explain, LB_METHOD_TWIST, BURSTY, BUFFER},
+    {"explained packets", run_explain, LB_METHOD_TWIST, KILOBYTES, SMALL_RING},
+    {"explained capture", run_explain_capture, LB_METHOD_AUTO, KILOBYTES, SMALL_RING},
+    {"packet witness", run_packet_witness, LB_METHOD_TWIST, KILOBYTES, SMALL_RING},
     {"table and fit", run_table_and_fit, LB_METHOD_AUTO, POISSON, BUFFER},
 };
 const int path_count = sizeof paths / sizeof *paths;

@@ -32,9 +32,6 @@ errand errand_new(const path *p, int32_t threads);
 void errand_set_progress(errand *e, lb_progress_fn progress, void *user);
 void errand_free(errand *e);
 
-/* Runs the next call only if all before it succeeded. */
-#define THEN(call) (status = status == LB_OK ? (call) : status)
-
 lb_status run_read(errand *e), run_loss(errand *e), run_tail(errand *e), run_episodes(errand *e),
     run_mean(errand *e), run_quantile(errand *e), run_distribution(errand *e), run_size(errand *e),
     run_curve(errand *e), run_rank(errand *e), run_stream(errand *e), run_shards(errand *e),
@@ -46,5 +43,7 @@ lb_status run_packet_losses(errand *e), run_packet_meter(errand *e),
 lb_status run_series(errand *e), run_packet_fits(errand *e);
 
 lb_status run_write(errand *e), run_golden(errand *e), run_packet_twist(errand *e);
+
+lb_status run_explain(errand *e), run_explain_capture(errand *e), run_packet_witness(errand *e);
 
 #endif
