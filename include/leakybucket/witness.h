@@ -70,7 +70,8 @@ LB_API double lb_arrivals_slot_seconds(const lb_arrivals *arrivals);
 LB_API int64_t lb_arrivals_cell_bytes(const lb_arrivals *arrivals);
 
 /** Likely packets that take a switch or policer from empty to a loss at its hot spot; the last one
- * is lost. Of `sim`, only the seed, time limit and progress count.
+ * is lost, unless WRED drops an earlier one. Of `sim`, only the seed, time limit and progress
+ * count.
  * @own free with lb_packets_free(). @errors INVALID, UNSUPPORTED (not packets, or one capture
  * alone), NO_ANSWER (no loss is possible, or none was found), TOO_LARGE, CANCELLED, NO_MEMORY.
  * @threads shared. @cost some hundreds of trips to overflow. */

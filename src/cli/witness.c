@@ -5,6 +5,7 @@
 
 #include <inttypes.h>
 #include <leakybucket/packet_file.h>
+#include <leakybucket/switch.h>
 #include <leakybucket/witness_file.h>
 #include <math.h>
 #include <string.h>
@@ -60,6 +61,12 @@ static void report(const subject *about, const destination *to, const lb_arrival
     }
 }
 
+static bool has_wred(const subject *about) {
+    return lb_switch_wred_probability(lb_queue_switch(lb_model_queue(about->model)),
+                                      lb_model_hot_node(about->model),
+                                      lb_model_hot_class(about->model)) > 0;
+}
+
 static void report_packets(const subject *about, const destination *to, const lb_packets *packets) {
     size_t count = lb_packets_count(packets);
     int64_t last_ps = 0;
@@ -73,8 +80,9 @@ static void report_packets(const subject *about, const destination *to, const lb
         json_buffer(&out, about);
         json_finish(&out);
     } else if (!is_standard_output(to->path)) {
-        print_line("witness", "%zu packets in %s; the last is lost", count,
-                   show_seconds(1e-12 * (double)last_ps).text);
+        print_line("witness", "%zu packets in %s; the last is lost%s", count,
+                   show_seconds(1e-12 * (double)last_ps).text,
+                   has_wred(about) ? ", unless WRED drops an earlier one" : "");
         print_buffer(about);
         print_line("written to", "%s, as %s", to->path, formats[to->format]);
     }

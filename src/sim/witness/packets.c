@@ -73,15 +73,23 @@ static lb_status keep(search *s, lbi_rng *rng, double cost) {
     return LB_OK;
 }
 
-/* Returns the log likelihood ratio since its last minimum, or infinity if nothing was lost. */
+static bool has_wred(const search *s) {
+    const lbi_packet_layout *layout = s->system->layout;
+    return layout->queues[layout->hot].wred_probability > 0;
+}
+
+/* Returns the log likelihood ratio since its last minimum, or infinity if nothing was lost. The
+ * laws aim at WRED's first drops, and a certain one lies further on. */
 static double climb(search *s, lbi_pilot *pilot, const lbi_mixed_law *law) {
     const lbi_plan *plan = pilot->plan;
     lbi_path *path = pilot->path;
     double time = PATIENCE * lbi_max(pilot->branch_time, (double)plan->warm_up), cost = 0, lost = 0;
     int64_t stride = plan->law_count ? plan->stride : 1 + plan->warm_up / PATIENCE;
+    double enough = has_wred(s) ? INFINITY : 1;
+    time *= has_wred(s) ? PATIENCE : 1;
     s->count = 0;
     lbi_path_start(path);
-    while (lost < 1 && (double)path->particle.now < time && s->count < LB_MAX_PACKETS &&
+    while (lost < enough && (double)path->particle.now < time && s->count < LB_MAX_PACKETS &&
            path->status == LB_OK) {
         lbi_path_stride(path, law, stride);
         cost = lbi_max(0, cost + lbi_law_log_ratio(law, path->zone, path->statistics));
@@ -110,6 +118,11 @@ static lb_status try_laws(lbi_pilot *pilot, void *context) {
     }
     if (s->best->count)
         return LB_OK;
+    if (has_wred(s))
+        return LBI_FAIL(
+            LB_ERR_NO_ANSWER,
+            "no way was found past WRED's early drops to a certain one; put a limit of a packet "
+            "above its max in its place, and that witness loses under WRED too");
     return LBI_FAIL(LB_ERR_NO_ANSWER, "no way to a loss was found, and there may be none; ask for "
                                       "the loss first");
 }

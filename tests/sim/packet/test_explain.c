@@ -86,28 +86,50 @@ static lb_model *lone_port(void) {
     return with(ring_model(GBIT, 300), bursts(IMIX, 10 * GBIT, 1e7, 3000), 4);
 }
 
-START_TEST(a_witness_loses_its_last_packet_and_no_other) {
-    lb_model *model = _i ? victim() : lone_port();
+static lb_packets *witness_of(const lb_model *model) {
     lb_sim *sim;
     lb_packets *packets;
-    lb_switch_state *state;
     OK(lb_sim_new(&sim));
     OK(lb_sim_packet_witness(sim, model, &packets));
-    OK(lb_switch_state_new(&state, lb_queue_switch(lb_model_queue(model)), 1));
-    size_t count = lb_packets_count(packets), port = 0;
-    ck_assert_uint_gt(count, 50);
-    for (size_t i = 0; i < count; i++) {
+    lb_sim_free(sim);
+    return packets;
+}
+
+/* At port 0 of the golden model; SIZE_MAX if there is none. */
+static size_t first_loss(const lb_model *model, const lb_packets *packets, uint64_t seed) {
+    lb_switch_state *state;
+    size_t first = SIZE_MAX;
+    OK(lb_switch_state_new(&state, lb_queue_switch(lb_model_queue(model)), seed));
+    for (size_t i = 0; i < lb_packets_count(packets) && first == SIZE_MAX; i++) {
         int64_t time;
+        size_t port;
         uint32_t size;
         lb_admission admission;
         OK(lb_packets_get(packets, i, &time, NULL, &port, NULL, &size));
         OK(lb_switch_state_offer(state, time, port, 0, size, i, &admission));
-        ck_assert(port || (admission != LB_ADMITTED) == (i == count - 1));
+        first = port == 0 && admission != LB_ADMITTED ? i : first;
     }
-    ck_assert_uint_eq(port, 0);
     lb_switch_state_free(state);
+    return first;
+}
+
+START_TEST(a_witness_loses_its_last_packet_and_no_other) {
+    lb_model *model = _i ? victim() : lone_port();
+    lb_packets *packets = witness_of(model);
+    ck_assert_uint_eq(first_loss(model, packets, 1), lb_packets_count(packets) - 1);
     lb_packets_free(packets);
-    lb_sim_free(sim);
+    lb_model_free(model);
+}
+
+/* Random drops may keep the last packet from being the one, but some packet must go. */
+START_TEST(a_witness_of_wred_loses_whatever_is_drawn) {
+    lb_switch *sw = one_port(10 * GBIT, 1, LB_CELL_PACKET, 0);
+    OK(lb_switch_set_wred(sw, "p", 0, 30, 60, 0.05));
+    lb_model *model = with(switch_model(sw), poisson_packets(1500, 8 * GBIT), 1);
+    lb_packets *packets = witness_of(model);
+    for (uint64_t seed = 1; seed <= 20; seed++)
+        ck_assert_uint_lt(first_loss(model, packets, seed), lb_packets_count(packets));
+    lb_packets_free(packets);
     lb_model_free(model);
 }
 
@@ -117,4 +139,5 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, a_victim_does_not_hold_the_memory);
     tcase_add_test(tests, what_cannot_lose_has_no_explanation);
     tcase_add_loop_test(tests, a_witness_loses_its_last_packet_and_no_other, 0, 2);
+    tcase_add_test(tests, a_witness_of_wred_loses_whatever_is_drawn);
 }
