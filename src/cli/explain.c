@@ -241,6 +241,7 @@ static lb_status present(const subject *about, const lb_explanation *why) {
 static lb_status explain(const subject *about) {
     lb_sim *sim = NULL;
     lb_explanation *why = NULL;
+    warn_of_model(about->model);
     lb_status status = new_sim(about->args, &sim);
     if (!status)
         status = lb_sim_explain(sim, about->model, &why);

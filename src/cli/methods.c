@@ -1,5 +1,6 @@
 #include "methods.h"
 
+#include "output.h"
 #include "progress.h"
 
 #include <math.h>
@@ -113,4 +114,18 @@ lb_status new_solver(const arguments *args, const char *method, lb_solver **out)
         *out = NULL;
     }
     return status;
+}
+
+/* They are the same by any method, so the cheapest is asked. */
+void warn_of_model(const lb_model *model) {
+    lb_solver *solver = NULL;
+    lb_result *loss = NULL;
+    if (!lb_solver_new(&solver) && !lb_solver_set_method(solver, LB_METHOD_EFFECTIVE_BANDWIDTH) &&
+        !lb_solver_set_time_limit(solver, LEAST_SECONDS))
+        lb_solver_loss(solver, model, &loss);
+    for (size_t i = 0; i < lb_result_warning_count(loss); i++)
+        if (lb_result_warning_code(loss, i) == LB_WARN_MODEL)
+            warn(LB_WARN_MODEL, "%s", lb_result_warning_text(loss, i));
+    lb_result_free(loss);
+    lb_solver_free(solver);
 }

@@ -15,4 +15,8 @@ lb_status new_sim(const arguments *args, lb_sim **out);
 /* With all of the options, and the method of that name. */
 lb_status new_solver(const arguments *args, const char *method, lb_solver **out);
 
+/* Gives the warnings about a slotted model that its loss would carry, to a command that asks no
+ * solver. */
+void warn_of_model(const lb_model *model);
+
 #endif

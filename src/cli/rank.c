@@ -74,6 +74,7 @@ static lb_status rank(const subject *about) {
     int64_t top = INT32_MAX;
     TRY(find_method(args->given[OPT_METHOD], &method));
     TRY(get_whole(args, OPT_TOP, 1, INT32_MAX, &top));
+    warn_of_model(about->model);
     lb_status status = new_sim(args, &sim);
     if (!status)
         status = blame(OPT_METHOD, lb_sim_set_method(sim, method));

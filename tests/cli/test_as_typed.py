@@ -48,6 +48,8 @@ class Caveats(CommandTest):
         answer = self.answer("loss", four)
         self.assertEqual(answer["warning_codes"], ["model"])
         self.assertIn("packet-onoff", answer["warnings"][0])
+        for command in (("explain",), ("rank", "--rel-error", 0.1)):
+            self.assertEqual(self.answer(*command, four)["warnings"], answer["warnings"])
         curve = self.answer("curve", four, "--vary", "capacity", "--from", 40, "--to", 42)
         self.assertEqual([point["warning_codes"] for point in curve["points"]], [["model"]] * 3)
         self.assertEqual(self.answer("loss", senders(12, "25Gbps", "4Gbps", "150 kB", 900))["warnings"], [])

@@ -6,6 +6,8 @@
 #include "exact/continuous/port.h"
 #include "queue/shaper.h"
 
+#include <leakybucket/switch.h>
+
 static const lbi_continuous_method *method_for(const lb_model *model) {
     if (lbi_queue_traffic(model->queue) == LBI_FLUID)
         return &lbi_fluid_method;
@@ -23,10 +25,10 @@ static bool is_about_loss(lbi_question question) {
 
 static lb_status distribution_cost(const lb_model *model, lbi_cost *cost) {
     if (has_packets(model))
-        return LBI_FAIL(
-            LB_ERR_UNSUPPORTED,
-            "no method gives the whole distribution of a %s; ask for its tail, mean or quantile",
-            lbi_queue_name(model->queue));
+        return LBI_FAIL(LB_ERR_UNSUPPORTED,
+                        "no method gives the whole distribution of a %s; ask for its %s",
+                        lbi_queue_name(model->queue),
+                        lb_queue_policer(model->queue) ? "loss" : "tail, mean or quantile");
     LBI_TRY(lbi_check_stable(model));
     lbi_arena arena = {0};
     lb_status status = method_for(model)->cost(model, &arena, cost);

@@ -76,7 +76,8 @@ static lb_status explain(const lbi_job *job, void *explanation) {
     if (traffic != LBI_PACKETS && !holds_cells)
         return LBI_FAIL(LB_ERR_UNSUPPORTED,
                         "the queue is a %s; an explanation needs a switch, a policer, a buffer, a "
-                        "priority queue or a fabric",
+                        "priority queue or a fabric. With packet sources, a bucket is a policer "
+                        "and a shaper or a fluid buffer is a switch's port",
                         lbi_queue_name(queue));
     if (lbi_hot_is_unbounded(job->model))
         return lbi_nothing_to_explain();
