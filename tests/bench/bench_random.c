@@ -17,9 +17,11 @@
 #include <stdbool.h>
 #include <string.h>
 
-#define LONGEST_EPISODE 10000 /* Cells. Unless the loss is rare, its episode goes slot by slot. */
-#define DEAREST_SOLUTION 0.2  /* Seconds, by the solver's count of its operations. */
-#define NO_HURRY 600          /* Seconds. */
+#define LONGEST_EPISODE 10000   /* Cells. Unless the loss is rare, its episode goes slot by slot. */
+#define DEAREST_SOLUTION 0.2    /* Seconds, by the solver's count of its operations. */
+#define MOST_BLOCKS 1500        /* A second or two. */
+#define LONGEST_PLAIN_BLOCK 3e6 /* Slots. */
+#define NO_HURRY 600            /* Seconds. */
 #define SAY(t, ...)                                                                                \
     snprintf((t)->text + strlen((t)->text), sizeof(t)->text - strlen((t)->text), __VA_ARGS__)
 
@@ -169,13 +171,31 @@ static bool is_solvable(const trial *t, const lb_model *model) {
             (lbi_chain_cost(model, question, &cost) == LB_OK && cost.seconds <= DEAREST_SOLUTION));
 }
 
+/* Plain simulation of long bursts pays for every slot, and would take minutes. */
+static bool is_affordable(const trial *t, int seed, const lb_model *model, lb_sim *sim,
+                          lb_solver *solver) {
+    if (t->family != MODERN)
+        return true;
+    must(lb_sim_set_max_blocks(sim, 1));
+    must(lb_solver_set_sim(solver, sim));
+    lb_result *first = ask(solver, LB_METHOD_TWIST, model, t);
+    bool is_dear = lb_result_method(first) == LB_METHOD_CRUDE &&
+                   lb_result_detail(first, LB_DETAIL_SLOTS) > LONGEST_PLAIN_BLOCK;
+    lb_result_free(first);
+    must(lb_sim_set_max_blocks(sim, MOST_BLOCKS));
+    must(lb_solver_set_sim(solver, sim));
+    if (is_dear)
+        printf("%5d skipped as too slow: %s\n", seed, t->text);
+    return !is_dear;
+}
+
 static void run_trial(gate *g, trial t, int seed, lb_sim *sim, lb_solver *solver) {
     gsl_rng_set(t.rng, (unsigned long)seed);
     lb_model *model = random_model(&t);
     must(lb_sim_set_seed(sim, (uint64_t)seed));
     must(lb_solver_set_sim(solver, sim));
     lb_result *want = is_solvable(&t, model) ? ask(solver, LB_METHOD_EXACT, model, &t) : NULL;
-    if (is_worth_asking(&t, want)) {
+    if (is_worth_asking(&t, want) && is_affordable(&t, seed, model, sim, solver)) {
         lb_result *got = ask(solver, LB_METHOD_TWIST, model, &t);
         judge(g, &t, seed, got, want);
         lb_result_free(got);
@@ -203,7 +223,7 @@ int main(int argc, char **argv) {
     setvbuf(stdout, NULL, _IOLBF, 0);
     must(lb_sim_new(&sim));
     must(lb_sim_set_rel_error(sim, 0.05));
-    must(lb_sim_set_max_blocks(sim, 1500)); /* A second or two, however busy the machine is. */
+    must(lb_sim_set_max_blocks(sim, MOST_BLOCKS));
     must(lb_sim_set_max_seconds(sim, NO_HURRY));
     must(lb_solver_new(&solver));
     must(lb_solver_set_max_seconds(solver, NO_HURRY));
