@@ -200,7 +200,7 @@ lb_status lbi_device_system_init(lbi_device_system *d, const char *why_plain) {
     const lbi_nominal *nominal = &d->setup.nominal;
     const lbi_audit *audit = &d->audit;
     lbi_traffic *traffic;
-    LBI_TRY(lbi_slotted_traffic_new(job, NULL, model->group_count, &traffic));
+    LBI_TRY(lbi_slotted_traffic_new(job, NULL, &traffic));
     LBI_ALLOC(job->arena, d->is_offered, model->group_count);
     for (size_t i = 0; i < model->group_count; i++) {
         d->is_offered[i] = model->groups[i].traffic_class == model->hot_class;

@@ -10,20 +10,25 @@ typedef struct {
     double unwatched[LBI_SYSTEM_OUTPUTS];
 } segment;
 
-static void step(lbi_path *path, size_t law) {
+/* Takes the statistics so far of the stride that began at `from` into a density. */
+static void weigh(lbi_path *path, int64_t from, lbi_density *density) {
     const lbi_plan *plan = path->plan;
-    lbi_path_stride(path, &plan->laws[law], plan->stride);
-    lbi_density_update(plan, path->particle.now - plan->stride, path->zone, path->statistics,
-                       &path->particle.density);
+    lbi_density_update(plan, from, path->zone, path->statistics, density);
     path->work +=
         (double)(4 + plan->law_count) + (double)plan->system->traffic->statistic_count / 8;
 }
 
-static void score(segment *s) {
-    lbi_path *path = s->path;
+static void step(lbi_path *path, size_t law) {
     const lbi_plan *plan = path->plan;
-    const lbi_reading *reading = &path->reading;
-    double log_weight = -path->particle.density.log, copies = path->particle.multiplicity;
+    lbi_path_stride(path, &plan->laws[law], plan->stride);
+    weigh(path, path->particle.now - plan->stride, &path->particle.density);
+}
+
+/* Adds the last reading to the yield. */
+static void score(segment *s, double log_weight) {
+    const lbi_plan *plan = s->path->plan;
+    const lbi_reading *reading = &s->path->reading;
+    double copies = s->path->particle.multiplicity;
     for (size_t k = 0; k < plan->system->outputs; k++) {
         if (reading->sums[k] == 0)
             continue;
@@ -32,9 +37,55 @@ static void score(segment *s) {
         s->unwatched[k] += sum;
         s->yield.doubted += k == 0 && reading->is_doubted ? sum : 0;
     }
+}
+
+/* Weighs each piece's events by the density at its own end. Leaves the reading of the whole stride,
+ * and returns the log of the events' mean weight, or of the last weight if there were none. */
+static double step_in_pieces(segment *s, size_t law) {
+    lbi_path *path = s->path;
+    const lbi_plan *plan = path->plan;
+    lbi_reading whole = {0};
+    int64_t from = path->particle.now;
+    double log_events = -INFINITY;
+    for (int64_t left = plan->pieces; left > 0; left--) {
+        (left == plan->pieces ? lbi_path_stride : lbi_path_lengthen_stride)(
+            path, &plan->laws[law], (from + plan->stride - path->particle.now) / left);
+        const lbi_reading *piece = &path->reading;
+        bool has_sums = false;
+        for (size_t k = 0; k < plan->system->outputs; k++) {
+            whole.sums[k] += piece->sums[k];
+            whole.bases[k] += piece->bases[k];
+            has_sums |= piece->sums[k] != 0;
+        }
+        whole.surplus += piece->surplus;
+        if (!has_sums)
+            continue;
+        lbi_density so_far = path->particle.density;
+        weigh(path, from, &so_far);
+        score(s, -so_far.log);
+        log_events = lbi_log_add(log_events, lbi_log(piece->sums[plan->event]) - so_far.log);
+    }
+    whole.height = path->reading.height;
+    path->reading = whole;
+    weigh(path, from, &path->particle.density);
+    double events = whole.sums[plan->event];
+    return events > 0 ? log_events - lbi_log(events) : -path->particle.density.log;
+}
+
+static void step_and_score(segment *s, size_t law) {
+    lbi_path *path = s->path;
+    const lbi_particle *p = &path->particle;
+    double log_weight;
+    if (path->plan->pieces > 1 && p->height > path->plan->near_height) {
+        log_weight = step_in_pieces(s, law);
+    } else {
+        step(path, law);
+        score(s, log_weight = -p->density.log);
+    }
     if (s->observer && path->status == LB_OK)
         s->observer->stride(s->observer->context, path,
-                            copies > 1 ? log_weight + lbi_log(copies) : log_weight);
+                            p->multiplicity > 1 ? log_weight + lbi_log(p->multiplicity)
+                                                : log_weight);
 }
 
 static size_t draw_law(lbi_path *path, bool at_birth) {
@@ -92,11 +143,10 @@ static void grow(segment *s, double multiplicity) {
         for (bool lives = true; lives && path->status == LB_OK && choose_law(path);) {
             double work = path->work;
             p->depth++;
-            step(path, p->law);
+            step_and_score(s, p->law);
             s->yield.split_work += p->density.splits > 0 ? path->work - work : 0;
             s->yield.strides++;
             s->yield.split_strides += p->density.splits > 0;
-            score(s);
             lives = survives(s);
         }
         lbi_path_pop(path);
@@ -107,11 +157,10 @@ static void grow(segment *s, double multiplicity) {
 
 static void step_trunk(segment *s) {
     lbi_path *path = s->path;
-    step(path, 0);
+    step_and_score(s, 0);
     for (size_t k = 0; k < path->plan->system->outputs; k++)
         s->yield.bases[k] += path->reading.bases[k];
     s->yield.surplus += path->reading.surplus;
-    score(s);
     lbi_density_control(path->plan, path->reading.height, &path->particle.density);
     for (int clones = (int)path->particle.density.clones, copies; clones > 0; clones -= copies) {
         copies = may_copy(s) ? 1 : clones;

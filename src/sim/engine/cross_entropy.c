@@ -12,6 +12,10 @@
 /* Were a tilt right already, fitting d numbers to n paths would gain a chi-squared with d degrees
  * of freedom over 2 n. A gain is believed beyond (d + this) / n, some 1 in 100. */
 #define NOISE_NATS 2.5
+/* Of m sets of flows, some would pass that by chance, and together spoil a good law. So beyond this
+ * many, a gain must be larger by log (m / this), which is Bonferroni's correction; and by as much
+ * again, as weighted paths give the gain a longer tail. */
+#define FEW_SETS 4.0
 
 typedef struct {
     const lbi_traffic *traffic;
@@ -20,6 +24,7 @@ typedef struct {
     double *coefficients;
     size_t *members, count; /* The flows that move. */
     bool is_scale; /* Their tilts are multiplied by 1 + the first axis; else it is added. */
+    double noise;  /* In nats, over all paths. */
     lb_status status;
 } fit;
 
@@ -138,18 +143,41 @@ static bool improve(fit *t, double paths) {
         if ((best - before) * paths < 0.5)
             break;
     }
-    if (!((best - start) * paths > (double)numbers + NOISE_NATS))
+    if (!((best - start) * paths > (double)numbers + t->noise))
         return false;
     for (size_t i = 0; i < t->count; i++)
         t->tilts[t->members[i]] = moved(t, t->members[i], at);
     return true;
 }
 
+/* Moves a set of flows that are alike, which starts at `first`, from those not done to the members.
+ */
+static void gather(fit *t, size_t first, bool *is_done) {
+    t->count = 0;
+    for (size_t f = first; f < t->traffic->flow_count; f++)
+        if (!is_done[f] && are_alike(t, first, f))
+            is_done[t->members[t->count++] = f] = true;
+}
+
+static double count_sets(fit *t, bool *is_done) {
+    size_t flows = t->traffic->flow_count;
+    double sets = 0;
+    memset(is_done, 0, flows * sizeof *is_done);
+    for (size_t first = 0; first < flows; first++)
+        if (!is_done[first]) {
+            gather(t, first, is_done);
+            sets++;
+        }
+    return sets;
+}
+
 static lb_status fit_zone(const lbi_job *job, fit *t, double paths, bool *is_done,
                           bool *has_moved) {
     size_t flows = t->traffic->flow_count;
+    double sets = count_sets(t, is_done);
     t->count = 0;
     t->is_scale = true;
+    t->noise = NOISE_NATS;
     for (size_t f = 0; f < flows; f++) {
         is_done[f] = false;
         if (lbi_is_tilted(t->tilts[f]))
@@ -157,13 +185,11 @@ static lb_status fit_zone(const lbi_job *job, fit *t, double paths, bool *is_don
     }
     *has_moved |= t->count > 1 && improve(t, paths);
     t->is_scale = false;
+    t->noise += 2 * lbi_log(lbi_max(1, sets / FEW_SETS));
     for (size_t first = 0; first < flows && t->status == LB_OK; first++) {
         if (is_done[first])
             continue;
-        t->count = 0;
-        for (size_t f = first; f < flows; f++)
-            if (!is_done[f] && are_alike(t, first, f))
-                is_done[t->members[t->count++] = f] = true;
+        gather(t, first, is_done);
         *has_moved |= improve(t, paths);
         LBI_TRY(lbi_job_poll(job));
     }

@@ -19,6 +19,10 @@
  * of a way that makes up a tenth. */
 #define DEFENSIVE_SHARE 0.25
 #define NOTABLE_SHARE 0.02
+/* A piece of a stride is at least this long, and this dear. Shorter ones gain no more. */
+#define PIECE_NATS 0.2
+#define PIECE_WORK 4.0
+#define MOST_PIECES 8.0
 #define NEGLIGIBLE_SHARE 0.004
 /* A segment may take as long as this many branches before it stops making copies. */
 #define PILOT_PATIENCE 100
@@ -66,6 +70,17 @@ static double typical_divergence(const tuner *t) {
     return total > 0 ? lbi_exp(sum / total) : plan->system->service / plan->system->top;
 }
 
+/* A stride of D nats moves the log density by D +- sqrt(2 D). What it does after an event is noise
+ * in the event's weight, so strides that may reach one are read in pieces. */
+static void set_pieces(const tuner *t) {
+    lbi_plan *plan = t->plan;
+    double nats = (double)plan->stride * t->pace;
+    double pieces =
+        lbi_min(nats / PIECE_NATS, (double)plan->stride * plan->work_per_tick / PIECE_WORK);
+    plan->pieces = plan->law_count > 1 ? (int64_t)lbi_min(pieces, MOST_PIECES) : 1;
+    plan->near_height = 1 - (nats + sqrt(2 * nats)) / lbi_max(t->pilot->nats, 3);
+}
+
 /* A stride is short enough that the density changes little in one. So does the height, or else
  * splitting would be blind to a quick overflow that no law explains. It need not be so short that
  * weighing it costs more than running it, unless the density would then move by over a nat. */
@@ -82,6 +97,7 @@ static void set_stride(tuner *t) {
         if (t->born[k] > NOTABLE_SHARE)
             stride = lbi_min(stride, 3 / plan->laws[k].divergence);
     plan->stride = lbi_ticks(system, stride);
+    set_pieces(t);
     plan->density_warm_up = lbi_ticks(system, lbi_max(12 / t->pace, 8 * (double)plan->stride));
 }
 

@@ -52,6 +52,7 @@ void lbi_path_seed_pilot(lbi_path *path, uint64_t stream) {
 
 void lbi_path_reset_system(lbi_path *path) {
     path->particle.zone = 0;
+    path->particle.height = 0;
     if (path->status == LB_OK)
         path->status =
             path->plan->system->ops->reset(path->instance, path->particle.now, &path->system_rng);
@@ -105,6 +106,7 @@ static void advance_and_read(lbi_path *path, const lbi_mixed_law *law, int64_t t
     if (path->status == LB_OK)
         path->plan->system->ops->read(path->instance, &path->reading);
     path->work += path->reading.work;
+    path->particle.height = path->reading.height;
     path->particle.zone = lbi_zone_of(path->plan, path->reading.height);
 }
 
@@ -115,6 +117,11 @@ void lbi_path_run(lbi_path *path, const lbi_mixed_law *law, int64_t ticks) {
 void lbi_path_stride(lbi_path *path, const lbi_mixed_law *law, int64_t ticks) {
     size_t count = path->plan->system->traffic->statistic_count;
     memset(path->statistics, 0, count * sizeof *path->statistics);
+    advance_and_read(path, law, ticks, path->statistics);
+}
+
+void lbi_path_lengthen_stride(lbi_path *path, const lbi_mixed_law *law, int64_t ticks) {
+    path->particle.zone = path->zone;
     advance_and_read(path, law, ticks, path->statistics);
 }
 

@@ -7,6 +7,7 @@
 /* What a path is, beyond its traffic and system. */
 typedef struct {
     int64_t now;
+    double height;
     size_t law, zone;
     size_t depth;        /* Strides since it left the trunk. */
     double multiplicity; /* It stands for this many copies, which there was no room to make. */
@@ -59,6 +60,9 @@ void lbi_path_run(lbi_path *path, const lbi_mixed_law *law, int64_t ticks);
 
 /* The same, and sets the statistics. */
 void lbi_path_stride(lbi_path *path, const lbi_mixed_law *law, int64_t ticks);
+
+/* Adds to the statistics of the last stride, in its zone. The reading is of these ticks alone. */
+void lbi_path_lengthen_stride(lbi_path *path, const lbi_mixed_law *law, int64_t ticks);
 
 /* Saves the state, to be taken back `copies` times. */
 void lbi_path_push(lbi_path *path, size_t copies);

@@ -54,6 +54,8 @@ typedef struct {
     double work_per_tick;             /* Of the trunk. */
     int64_t warm_up, density_warm_up; /* Ticks, for the system and for R. */
     int64_t stride;                   /* Ticks. */
+    int64_t pieces;                   /* If 2 or more, a stride is read in as many, */
+    double near_height;               /* when it starts above this. */
     int64_t gap;                      /* Strides between births; they make one segment. */
     int64_t segments;                 /* Of one replicate. */
     int64_t replicates;               /* Of one block, unless the system has a lifetime. */

@@ -8,7 +8,6 @@
 #include "source/rare_phase.h"
 
 #define CUT 1e-18              /* Of an endless law of cells: below what a draw resolves. */
-#define QUIET 0.4              /* Changes a slot below which it pays to jump between them. */
 #define MOST_CELLS_A_SLOT 4e12 /* Times the largest increment, it fits 63 bits. */
 
 static const lbi_slotted *slotted_of(const lbi_traffic *traffic) {
@@ -102,18 +101,21 @@ static lb_status build_law(const lbi_traffic *traffic, const lbi_flow_tilt *tilt
     double changes = 0, all_changes = 0, cells = 0, all_cells = 0;
     LBI_ALLOC(arena, law, 1);
     LBI_ALLOC(arena, law->chains, traffic->flow_count);
+    LBI_ALLOC(arena, law->stays, traffic->flow_count);
     for (size_t f = 0; f < traffic->flow_count; f++) {
         if (f && flows[f - 1].source == flows[f].source && lbi_same_tilt(tilts[f - 1], tilts[f])) {
             law->chains[f] = law->chains[f - 1];
+            law->stays[f] = law->stays[f - 1];
         } else {
             LBI_TRY(build_chain(s, flows[f].source, tilts[f], arena, &law->chains[f], &changes));
+            LBI_TRY(lbi_stays_new(&law->chains[f], arena, &law->stays[f]));
             LBI_TRY(lbi_job_poll(s->job));
             cells = most_cells(&law->chains[f]);
         }
         all_changes += (double)s->copies[f] * changes;
         all_cells += (double)s->copies[f] * cells;
     }
-    law->is_quiet = all_changes < QUIET;
+    law->is_quiet = all_changes < s->layout.quiet;
     *out = law;
     if (all_cells <= MOST_CELLS_A_SLOT)
         return LB_OK;
@@ -177,7 +179,16 @@ static const lbi_traffic_ops operations = {.twist = twist,
                                            .save = lbi_slotted_save,
                                            .restore = lbi_slotted_restore};
 
-lb_status lbi_slotted_traffic_new(const lbi_job *job, const size_t *indices, size_t count,
+static lb_status lay_out_all_groups(const lbi_job *job, lbi_slot_layout *layout) {
+    size_t count = job->model->group_count, *indices;
+    LBI_ALLOC(job->arena, indices, count);
+    for (size_t f = 0; f < count; f++)
+        indices[f] = f;
+    *layout = (lbi_slot_layout){count, count, indices, indices, LBI_QUIET};
+    return LB_OK;
+}
+
+lb_status lbi_slotted_traffic_new(const lbi_job *job, const lbi_slot_layout *layout,
                                   lbi_traffic **out) {
     lbi_slotted *s;
     lbi_flow_tilt *plain;
@@ -185,11 +196,16 @@ lb_status lbi_slotted_traffic_new(const lbi_job *job, const size_t *indices, siz
     LBI_ALLOC(job->arena, s, 1);
     *s = (lbi_slotted){.traffic = {.ops = &operations, .steps = {1, 1}, .longest = 0x1p62},
                        .job = job};
+    if (layout)
+        s->layout = *layout;
+    else
+        LBI_TRY(lay_out_all_groups(job, &s->layout));
+    size_t count = s->layout.flow_count;
     LBI_ALLOC(job->arena, s->traffic.flows, count);
     LBI_ALLOC(job->arena, s->copies, count);
     LBI_ALLOC(job->arena, plain, count);
     for (size_t f = 0; f < count; f++) {
-        LBI_TRY(add_flow(s, indices ? indices[f] : f));
+        LBI_TRY(add_flow(s, s->layout.groups[f]));
         size_t own = s->traffic.flows[f].source->edge_count;
         edges = own > edges ? own : edges;
     }

@@ -4,15 +4,26 @@
 
 #include "sim/engine/traffic.h"
 
-/* A batch is rows of 1 + flow_count numbers: how many slots in a row are alike, and the cells of
- * each flow in one of them. */
-static inline const int64_t *lbi_slot_row(const lbi_batch *batch, size_t flows, size_t row) {
-    return (const int64_t *)batch->items + row * (1 + flows);
+/* A batch is rows of 1 + `columns` numbers: how many slots in a row are alike, and the cells of
+ * each column in one of them. */
+static inline const int64_t *lbi_slot_row(const lbi_batch *batch, size_t columns, size_t row) {
+    return (const int64_t *)batch->items + row * (1 + columns);
 }
 
-/* One flow for each of `count` groups, which are the model's own at `indices`, or all of them if
- * that is NULL. It lives in the job's arena. */
-lb_status lbi_slotted_traffic_new(const lbi_job *job, const size_t *indices, size_t count,
+/* How a system wants its traffic. The arrays must last as long as that. */
+typedef struct {
+    size_t flow_count, column_count;
+    const size_t *groups;  /* By flow: which of the model's it is. */
+    const size_t *columns; /* By flow: the one that its cells are added to. */
+    /* Changes a slot below which the system gains if like slots come as one row. */
+    double quiet;
+} lbi_slot_layout;
+
+#define LBI_QUIET 0.4 /* For a system that takes tens of nanoseconds a slot. */
+
+/* Without a layout, each of the model's groups is a flow with its own column. The traffic lives in
+ * the job's arena. */
+lb_status lbi_slotted_traffic_new(const lbi_job *job, const lbi_slot_layout *layout,
                                   lbi_traffic **out);
 
 #endif

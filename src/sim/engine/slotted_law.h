@@ -3,7 +3,7 @@
 #define LBI_SLOTTED_LAW_H
 
 #include "sim/engine/slotted.h"
-#include "source/counts.h"
+#include "sim/engine/slotted_fill.h"
 
 /* A flow's statistics are its cells, then the change in its count of copies in each phase, then the
  * slots that its copies spent in each. */
@@ -13,12 +13,14 @@ static inline size_t lbi_slotted_statistics(size_t phases) {
 
 typedef struct {
     lbi_chain *chains; /* By flow. */
+    lbi_stay **stays;  /* By flow and phase. */
     bool is_quiet;     /* Most slots repeat the last. */
 } lbi_slotted_law;
 
 typedef struct {
     lbi_traffic traffic;
     const lbi_job *job;
+    lbi_slot_layout layout;
     int64_t *copies;            /* By flow. */
     size_t phases, most_phases; /* Of all flows, and of one. */
     double *scratch;

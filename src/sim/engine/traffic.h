@@ -36,7 +36,8 @@ typedef struct {
     size_t count;
     int64_t from, until; /* The ticks that it covers. */
     lbi_late_sizes late_sizes;
-    int64_t work; /* What it took to draw, in steps of some ten nanoseconds. */
+    int64_t work;          /* What it took to draw, in steps of some ten nanoseconds. */
+    const int64_t *totals; /* The cells of each column, if each row is one slot; else NULL. */
 } lbi_batch;
 
 typedef struct lbi_traffic lbi_traffic;

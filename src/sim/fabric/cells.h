@@ -21,7 +21,8 @@ typedef struct {
 
 typedef struct {
     const lbi_network *net;
-    int64_t level; /* Of a tail. */
+    int64_t level;        /* Of a tail. */
+    bool ignores_content; /* The gauge need only count episodes. */
 
     /* The state, in one block, but for the rings. */
     void *block;
@@ -51,15 +52,21 @@ void lbi_cells_reset(lbi_cells *cells);
 /* Moves the clocks on, and nothing else. */
 void lbi_cells_wait(lbi_cells *cells, int64_t slots);
 
-/* Runs one slot, in which flow f emits emitted[f] cells. */
+/* Runs one slot, in which emitted[k] cells come by inlet k. */
 void lbi_cells_step(lbi_cells *cells, const int64_t *emitted);
 
 /* Runs up to `slots` slots with the same emissions, as far as no cell passes from one station to
  * another, and returns how many; maybe 0. */
 int64_t lbi_cells_skip(lbi_cells *cells, const int64_t *emitted, int64_t slots);
 
-/* As lbi_cells_step(), faster, for a network that is a priority queue. */
-void lbi_cells_step_priority(lbi_cells *cells, const int64_t *emitted);
+/* As lbi_cells_step() for each of `slots` slots, whose emissions are `pitch` apart. It is faster,
+ * and only for a network that is a priority queue. */
+void lbi_cells_run_priority(lbi_cells *cells, const int64_t *emitted, size_t pitch, size_t slots);
+
+/* The same from the total of each inlet and the last few slots, if nothing can be lost in these
+ * slots and the hot spot cannot empty. If they might, it does nothing and returns false. */
+bool lbi_cells_leap_priority(lbi_cells *cells, const int64_t *emitted, size_t pitch, size_t slots,
+                             const int64_t *totals);
 
 size_t lbi_cells_saved_bytes(const lbi_cells *cells);
 void lbi_cells_save(const lbi_cells *cells, char *to);

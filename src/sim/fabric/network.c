@@ -43,6 +43,7 @@ static void add_station(builder *b, uint32_t index) {
                                                              .station = own,
                                                              .traffic_class = (uint32_t)c,
                                                              .leg = LBI_NOWHERE,
+                                                             .inlet = LBI_NOWHERE,
                                                              .passed = 1};
     station->end = (uint32_t)net->buffer_count;
 }
@@ -76,6 +77,15 @@ static void add_flow(builder *b, size_t g) {
     flow.buffer = net->legs[flow.leg].buffer;
     if (path->nodes[path->hops - 1] == net->model->hot_node)
         flow.role = group->traffic_class == net->model->hot_class ? LBI_OWN : LBI_ABOVE;
+    /* Only neighbours in a buffer's order share an inlet, so that the order is kept. */
+    uint32_t *last = &net->buffers[flow.buffer].inlet;
+    bool shares =
+        flow.sender == LBI_NOWHERE && *last != LBI_NOWHERE && net->inlets[*last].leg == flow.leg;
+    flow.inlet = shares ? *last : (uint32_t)net->inlet_count;
+    if (!shares)
+        net->inlets[net->inlet_count++] = flow;
+    if (flow.sender == LBI_NOWHERE)
+        *last = flow.inlet;
     net->flows[net->flow_count++] = flow;
     net->hands_on |= flow.sender != LBI_NOWHERE;
 }
@@ -135,6 +145,7 @@ static lb_status allocate(builder *b) {
                         "give sources that share a route once, with a count",
                         hops, MOST_HOPS);
     LBI_ALLOC(arena, net->flows, net->model->group_count);
+    LBI_ALLOC(arena, net->inlets, net->model->group_count);
     LBI_ALLOC(arena, net->legs, hops);
     LBI_ALLOC(arena, net->buffers, hops);
     LBI_ALLOC(arena, net->stations, nodes);

@@ -30,11 +30,13 @@ typedef struct {
     /* The node, left out, that hands its cells on at the end of the slot; else LBI_NOWHERE. */
     uint32_t sender;
     lbi_role role;
+    uint32_t inlet;
 } lbi_inflow;
 
 typedef struct {
     int64_t capacity;
     uint32_t station, leg, traffic_class;
+    uint32_t inlet; /* The last that feeds it directly, or LBI_NOWHERE. */
     /* A buffer with several legs keeps its cells' order in a ring of this size, a power of 2. */
     size_t ring, ring_at;
 
@@ -61,11 +63,13 @@ typedef struct {
 typedef struct {
     const lb_model *model;
     lbi_inflow *flows;
+    /* Flows whose cells need not be told apart come in by one inlet. This is the first of each. */
+    lbi_inflow *inlets;
     lbi_leg *legs;
     lbi_buffer *buffers;
     lbi_station *stations;
     lbi_clock *clocks;
-    size_t flow_count, leg_count, buffer_count, station_count, clock_count;
+    size_t flow_count, inlet_count, leg_count, buffer_count, station_count, clock_count;
     size_t ring_cells, inbox_room;
     bool fractional; /* Some rate is not a whole number. */
     bool hands_on;   /* Some flow has a sender. */

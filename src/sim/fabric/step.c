@@ -133,8 +133,8 @@ void lbi_cells_step(lbi_cells *cells, const int64_t *emitted) {
     const lbi_network *net = cells->net;
     size_t hot = net->buffer_count - 1;
     double lost_before = cells->lost[hot];
-    for (size_t f = 0; f < net->flow_count; f++) {
-        const lbi_inflow *flow = &net->flows[f];
+    for (size_t f = 0; f < net->inlet_count; f++) {
+        const lbi_inflow *flow = &net->inlets[f];
         if (emitted[f] && flow->sender == LBI_NOWHERE)
             admit(cells, flow->leg, emitted[f]);
         else if (emitted[f])

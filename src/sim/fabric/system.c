@@ -3,8 +3,9 @@
 #include "sim/engine/slotted.h"
 #include "sim/fabric/propose.h"
 
-#define FAR_FROM_EMPTY 256 /* All that a backlog needs to be, if it grows without end. */
-#define SETTLING 80        /* Times the slots to serve a full buffer: a load within 1 / 80 of 1. */
+#define FAR_FROM_EMPTY 256  /* All that a backlog needs to be, if it grows without end. */
+#define SETTLING 80         /* Times the slots to serve a full buffer: a load within 1 / 80 of 1. */
+#define QUIET_PRIORITY 0.03 /* Its slots take a few nanoseconds each, and a change 100. */
 
 typedef struct {
     lbi_cells cells;
@@ -21,6 +22,8 @@ static lb_status open_instance(const lbi_system *system, const lbi_poller *polle
     LBI_ALLOC(arena, in, 1);
     LBI_TRY(lbi_cells_init(&in->cells, &fabric->net, arena));
     in->cells.level = fabric->question.measure == LBI_TAIL ? (int64_t)fabric->question.level : 0;
+    in->cells.ignores_content =
+        fabric->question.measure != LBI_TAIL && fabric->question.measure != LBI_MEAN;
     in->fabric = fabric;
     in->poller = poller;
     *out = in;
@@ -38,28 +41,47 @@ static lb_status reset(void *state, int64_t now, lbi_rng *rng) {
     return LB_OK;
 }
 
+static lb_status take_row(instance *in, const int64_t *row) {
+    lbi_cells *cells = &in->cells;
+    const lbi_network *net = cells->net;
+    for (int64_t left = row[0], done; left > 0; left -= done ? done : 1) {
+        done = left > 1 ? lbi_cells_skip(cells, row + 1, left) : 0;
+        if (!done && lbi_is_priority_queue(net))
+            lbi_cells_run_priority(cells, row + 1, 1, 1);
+        else if (!done)
+            lbi_cells_step(cells, row + 1);
+        if (cells->work > in->next_poll) {
+            in->next_poll = cells->work + LBI_POLL_EVERY;
+            LBI_TRY(lbi_poll(in->poller));
+        }
+    }
+    return LB_OK;
+}
+
+static void count_sent(instance *in, const lbi_batch *batch) {
+    const lbi_network *net = in->cells.net;
+    for (size_t k = 0; k < net->inlet_count; k++)
+        for (size_t i = 0; net->inlets[k].role == LBI_OWN && i < batch->count; i++) {
+            const int64_t *row = lbi_slot_row(batch, net->inlet_count, i);
+            in->sent += (double)row[0] * (double)row[1 + k];
+        }
+}
+
 static lb_status take(void *state, const lbi_batch *batch, bool is_final, lbi_rng *rng) {
     (void)is_final;
     (void)rng;
     instance *in = state;
     lbi_cells *cells = &in->cells;
     const lbi_network *net = cells->net;
-    void (*step)(lbi_cells *, const int64_t *) =
-        lbi_is_priority_queue(net) ? lbi_cells_step_priority : lbi_cells_step;
-    for (size_t i = 0; i < batch->count; i++) {
-        const int64_t *row = lbi_slot_row(batch, net->flow_count, i);
-        for (size_t f = 0; in->fabric->reached > 0 && f < net->flow_count; f++)
-            in->sent += net->flows[f].role == LBI_OWN ? (double)row[0] * (double)row[1 + f] : 0;
-        for (int64_t left = row[0], done; left > 0; left -= done ? done : 1) {
-            done = left > 1 ? lbi_cells_skip(cells, row + 1, left) : 0;
-            if (!done)
-                step(cells, row + 1);
-            if (cells->work > in->next_poll) {
-                in->next_poll = cells->work + LBI_POLL_EVERY;
-                LBI_TRY(lbi_poll(in->poller));
-            }
-        }
-    }
+    size_t inlets = net->inlet_count;
+    if (in->fabric->reached > 0)
+        count_sent(in, batch);
+    const int64_t *emitted = lbi_slot_row(batch, inlets, 0) + 1;
+    if (!lbi_is_priority_queue(net) || !batch->totals)
+        for (size_t i = 0; i < batch->count; i++)
+            LBI_TRY(take_row(in, lbi_slot_row(batch, inlets, i)));
+    else if (!lbi_cells_leap_priority(cells, emitted, 1 + inlets, batch->count, batch->totals))
+        lbi_cells_run_priority(cells, emitted, 1 + inlets, batch->count);
     in->slots += batch->until - batch->from;
     if (cells->crowded == LBI_NOWHERE)
         return LB_OK;
@@ -146,11 +168,16 @@ static const lbi_system_ops operations = {.open = open_instance,
                                           .contents = contents};
 
 static lb_status make_traffic(const lbi_network *net, const lbi_job *job, lbi_traffic **traffic) {
-    size_t *groups;
+    size_t *groups, *inlets;
     LBI_ALLOC(job->arena, groups, net->flow_count);
-    for (size_t f = 0; f < net->flow_count; f++)
+    LBI_ALLOC(job->arena, inlets, net->flow_count);
+    for (size_t f = 0; f < net->flow_count; f++) {
         groups[f] = net->flows[f].group;
-    LBI_TRY(lbi_slotted_traffic_new(job, groups, net->flow_count, traffic));
+        inlets[f] = net->flows[f].inlet;
+    }
+    lbi_slot_layout layout = {net->flow_count, net->inlet_count, groups, inlets,
+                              lbi_is_priority_queue(net) ? QUIET_PRIORITY : LBI_QUIET};
+    LBI_TRY(lbi_slotted_traffic_new(job, &layout, traffic));
     for (size_t f = 0; f < net->flow_count; f++)
         (*traffic)->flows[f].role = (size_t)net->flows[f].role + 3 * (size_t)net->flows[f].buffer;
     return LB_OK;

@@ -16,8 +16,8 @@ static inline slot slot_of(const lbi_cells *cells, uint32_t b, int64_t service) 
 }
 
 static inline void gather(lbi_cells *cells, const int64_t *emitted) {
-    for (size_t f = 0, flows = cells->net->flow_count; f < flows; f++)
-        cells->arrivals[cells->net->flows[f].buffer] += emitted[f];
+    for (size_t f = 0, inlets = cells->net->inlet_count; f < inlets; f++)
+        cells->arrivals[cells->net->inlets[f].buffer] += emitted[f];
 }
 
 static inline void run_alike(lbi_cells *cells, const lbi_station *station, int64_t service,
@@ -38,18 +38,13 @@ static inline void run_alike(lbi_cells *cells, const lbi_station *station, int64
     cells->work += 1;
 }
 
-void lbi_cells_step_priority(lbi_cells *cells, const int64_t *emitted) {
-    gather(cells, emitted);
-    run_alike(cells, cells->net->stations, cells->net->clocks->whole, 1);
-}
-
 static bool only_hot_is_busy(const lbi_cells *cells, const int64_t *emitted, uint32_t first) {
     const lbi_network *net = cells->net;
     for (uint32_t b = 0; b < first; b++)
         if (cells->contents[b])
             return false;
-    for (size_t f = 0; f < net->flow_count; f++)
-        if (emitted[f] && (net->flows[f].buffer < first || net->flows[f].sender != LBI_NOWHERE))
+    for (size_t f = 0; f < net->inlet_count; f++)
+        if (emitted[f] && (net->inlets[f].buffer < first || net->inlets[f].sender != LBI_NOWHERE))
             return false;
     return true;
 }

@@ -5,7 +5,7 @@
 
 #include "queue/model.h"
 
-enum { LITERAL_NODES = 5, LITERAL_CLASSES = 3, LITERAL_ROOM = 256 };
+enum { LITERAL_NODES = 5, LITERAL_CLASSES = 4, LITERAL_ROOM = 256 };
 
 typedef struct {
     uint8_t group, hop;

@@ -47,15 +47,15 @@ static int64_t run_literal(pair *p, const int64_t *by_group) {
 }
 
 static void run_cells(pair *p, const int64_t *by_group, int64_t slots) {
-    int64_t by_flow[MOST_GROUPS];
+    int64_t by_inlet[MOST_GROUPS] = {0};
     for (size_t f = 0; f < p->net.flow_count; f++)
-        by_flow[f] = by_group[p->net.flows[f].group];
+        by_inlet[p->net.flows[f].inlet] += by_group[p->net.flows[f].group];
     while (slots > 0) {
-        int64_t done = slots > 1 ? lbi_cells_skip(&p->cells, by_flow, slots) : 0;
+        int64_t done = slots > 1 ? lbi_cells_skip(&p->cells, by_inlet, slots) : 0;
         if (!done && lbi_is_priority_queue(&p->net))
-            lbi_cells_step_priority(&p->cells, by_flow);
+            lbi_cells_run_priority(&p->cells, by_inlet, 1, 1);
         else if (!done)
-            lbi_cells_step(&p->cells, by_flow);
+            lbi_cells_step(&p->cells, by_inlet);
         slots -= done ? done : 1;
     }
 }
@@ -111,6 +111,51 @@ START_TEST(random_networks_follow_the_definition) {
         pair_free(p, model);
     }
     ck_assert_int_gt(lost, 10000);
+}
+
+/* Slots that all differ, in batches; returns whether the batch was taken in one leap. */
+static bool run_batch(pair *p, uint64_t sparseness) {
+    enum { MOST_SLOTS = 24 };
+    int64_t rows[MOST_SLOTS][MOST_GROUPS] = {{0}}, totals[MOST_GROUPS] = {0}, content = 0;
+    size_t slots = 1 + lbi_rng_below(&p->rng, MOST_SLOTS);
+    for (size_t slot = 0; slot < slots; slot++) {
+        int64_t by_group[MOST_GROUPS] = {0};
+        for (const lbi_inflow *f = p->net.flows; f < p->net.flows + p->net.flow_count; f++) {
+            by_group[f->group] = lbi_rng_below(&p->rng, sparseness) ? 0 : 3;
+            rows[slot][f->inlet] += by_group[f->group];
+            totals[f->inlet] += by_group[f->group];
+        }
+        content = run_literal(p, by_group);
+    }
+    bool leaps =
+        lbi_cells_leap_priority(&p->cells, (const int64_t *)rows, MOST_GROUPS, slots, totals);
+    if (!leaps)
+        lbi_cells_run_priority(&p->cells, (const int64_t *)rows, MOST_GROUPS, slots);
+    if (p->cells.contents[p->net.buffer_count - 1] != content)
+        ck_abort_msg("the contents differ after a %s", leaps ? "leap" : "run");
+    return leaps;
+}
+
+START_TEST(batches_of_a_priority_queue_follow_the_definition) {
+    size_t hot = (size_t)_i % 3 + 1;
+    lb_queue *queue;
+    lb_model *model;
+    OK(lb_queue_new_priority(&queue, (int64_t[]){30, 60, 120, 200}, hot + 1, 1 + _i / 3));
+    OK(lb_model_new(&model, queue));
+    OK(lb_model_set_hot_spot(model, NULL, hot));
+    lb_queue_free(queue);
+    for (size_t g = 0; g < hot + 2; g++)
+        send(model, poisson(0.1), 1, g % (hot + 1), NULL);
+    pair *p = pair_of(model, false);
+    p->cells.ignores_content = true;
+    int leaps = 0;
+    for (uint64_t batch = 0; batch < 3000; batch++)
+        leaps += run_batch(p, (batch % 200 < 100 ? 2 : 4) * (hot + 2) / (uint64_t)(1 + _i / 3));
+    ck_assert(leaps > 100 && p->literal.lost > 100);
+    ck_assert(p->cells.lost[hot] == (double)p->literal.lost);
+    ck_assert(p->cells.offered[hot] == (double)p->literal.offered);
+    ck_assert(p->cells.gauge.episodes == p->gauge.episodes);
+    pair_free(p, model);
 }
 
 START_TEST(crowded_slots_are_sorted) {
@@ -192,6 +237,7 @@ START_TEST(no_traffic_passes_the_bounds) {
 
 void add_tests(TCase *tests) {
     tcase_add_test(tests, random_networks_follow_the_definition);
+    tcase_add_loop_test(tests, batches_of_a_priority_queue_follow_the_definition, 0, 6);
     tcase_add_test(tests, crowded_slots_are_sorted);
     tcase_add_test(tests, a_link_that_is_left_out_keeps_its_place_among_ties);
     tcase_add_test(tests, only_what_matters_is_simulated);
