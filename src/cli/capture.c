@@ -45,16 +45,6 @@ bool open_field(const arguments *args, lb_field *out) {
     return !has_rate || !args->given[policer ? OPT_CBS : OPT_BUFFER];
 }
 
-/* It may be negative. */
-static lb_status get_overhead(const arguments *args, int64_t *out) {
-    const char *text = args->given[OPT_OVERHEAD];
-    *out = 0;
-    if (text)
-        TRY(blame(OPT_OVERHEAD, lb_units_parse_bytes(text + (*text == '-'), out)));
-    *out = text && *text == '-' ? -*out : *out;
-    return LB_OK;
-}
-
 static lb_status get_memory(const arguments *args, int64_t *cell, int64_t *limit) {
     const char *cell_text = args->given[OPT_CELL], *size = args->given[OPT_BUFFER];
     double packets;
@@ -83,7 +73,7 @@ static lb_status get_memory(const arguments *args, int64_t *cell, int64_t *limit
 }
 
 static lb_status describe_port(const arguments *args, double bits_per_second, lb_switch *sw) {
-    int64_t cell = 1, limit = LB_UNBOUNDED, overhead;
+    int64_t cell = 1, limit = LB_UNBOUNDED, overhead = 0;
     TRY(get_memory(args, &cell, &limit));
     TRY(get_overhead(args, &overhead));
     TRY(get_line_rate(args, OPT_PORT, &bits_per_second));
@@ -105,7 +95,7 @@ static lb_status describe_packet_policer(const arguments *args, lb_policer *poli
 
 static lb_status describe_policer(const arguments *args, double bits_per_second,
                                   lb_policer *policer) {
-    int64_t burst = USUAL_BURST, overhead;
+    int64_t burst = USUAL_BURST, overhead = 0;
     TRY(forbid(args, RANGE(OPT_PORT, OPT_BUFFER) | ONLY(OPT_CELL), "does not apply to a policer"));
     double packets;
     if (args->given[OPT_CIR] ? is_packet_rate(args->given[OPT_CIR])

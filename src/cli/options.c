@@ -152,6 +152,17 @@ lb_status get_line_rate(const arguments *args, option which, double *out) {
     return LB_OK;
 }
 
+lb_status get_overhead(const arguments *args, int64_t *out) {
+    const char *text = args->given[OPT_OVERHEAD];
+    if (!text)
+        return LB_OK;
+    TRY(blame(OPT_OVERHEAD, lb_units_parse_bytes(text + (*text == '-' || *text == '+'), out)));
+    if (*out > INT32_MAX)
+        return MISUSE("--overhead is \"%s\"; give less than 2 GiB", text);
+    *out = *text == '-' ? -*out : *out;
+    return LB_OK;
+}
+
 bool read_packets(const char *text, double *out) {
     size_t digits = text ? strspn(text, "0123456789") : 0;
     if (!digits || digits > 15)

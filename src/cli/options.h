@@ -145,6 +145,7 @@ lb_status get_seed(const arguments *args, uint64_t *out);
 lb_status get_seconds(const arguments *args, option which, double *out);
 lb_status get_bytes(const arguments *args, option which, int64_t *out);
 lb_status get_ns(const arguments *args, option which, int64_t *out);
+lb_status get_overhead(const arguments *args, int64_t *out); /* It may be negative. */
 lb_status get_choice(const arguments *args, option which, const char *const *names, size_t count,
                      size_t *out);
 

@@ -18,17 +18,6 @@ typedef struct {
     uint32_t largest;
 } colouring;
 
-static lb_status get_overhead(const arguments *args, int64_t *out) {
-    const char *text = args->given[OPT_OVERHEAD];
-    if (!text)
-        return LB_OK;
-    TRY(blame(OPT_OVERHEAD, lb_units_parse_bytes(text + (*text == '-' || *text == '+'), out)));
-    if (*out > INT32_MAX)
-        return MISUSE("--overhead is \"%s\"; give less than 2 GiB", text);
-    *out = *text == '-' ? -*out : *out;
-    return LB_OK;
-}
-
 static lb_status colour_chunk(colouring *c, lb_meter *meter, const lb_meter_profile *profile,
                               size_t first, size_t count) {
     const int64_t *recorded_times = lb_trace_times_ns(c->trace);

@@ -78,11 +78,15 @@ START_TEST(other_captures_start_at_their_first_packet) {
 }
 END_TEST
 
+static const char *const edited[] = {
+    "\xef\xbb\xbftime,bytes,source,port,class,seed\r\n1,64,0,0,0,7\r\n\r\n1.5,64,0,0,0,7",
+    "Bytes;Time;Source;Port;Class;Seed;Note\n64;1;0;0;0;7;first\n;;;;;;\n64;1,500;0;0;0;7;\n",
+    "\"time\", \"bytes\", source, port, class, seed,\n1, 64, 0, 0, 0, 7,\n15E-1,\"64\",0,0,0,7\n"};
+
 START_TEST(an_edited_table_is_read) {
     lb_packets *packets;
     int64_t time;
-    write_text(
-        "\xef\xbb\xbftime,bytes,source,port,class,seed\r\n1,64,0,0,0,7\r\n\r\n1.5,64,0,0,0,7");
+    write_text(edited[_i]);
     OK(lb_packets_read(&packets, path));
     OK(lb_packets_get(packets, 1, &time, NULL, NULL, NULL, NULL));
     ck_assert_int_eq(time, 1500000000000);
@@ -96,6 +100,7 @@ static const char *const bad_tables[][2] = {
     {"time,bytes\n1,64\n", "neither a capture nor"},
     {HEADING, "no packets"},
     {HEADING "1,64,0,0,0\n", "line 2 is no packet"},
+    {HEADING "1,5,64,0,0,0,0\n", "line 2 is no packet"},
     {HEADING "1,64,0,0,0,1.8e19\n", "line 2 is no packet"},
     {HEADING "1,64,0,0,0,18446744073709551616\n", "line 2 is no packet"},
     {HEADING "0.0000000000001,64,0,0,0,0\n", "line 2 is no packet"},
@@ -137,7 +142,7 @@ void add_tests(TCase *tests) {
     tcase_add_checked_fixture(tests, make_file, remove_file);
     tcase_add_loop_test(tests, both_formats_read_back_exactly, 0, 2);
     tcase_add_test(tests, other_captures_start_at_their_first_packet);
-    tcase_add_test(tests, an_edited_table_is_read);
+    tcase_add_loop_test(tests, an_edited_table_is_read, 0, LENGTH(edited));
     tcase_add_loop_test(tests, bad_files_are_refused, 0, LENGTH(bad_tables));
     tcase_add_test(tests, cut_missing_empty_and_huge_files_are_refused);
 }

@@ -1,4 +1,5 @@
 /* What scenarios mean. The texts here have ' for ", which parse() puts right. */
+#include "io/scenario_text.h"
 #include "support/testing.h"
 
 #include <leakybucket/scenario.h>
@@ -15,15 +16,6 @@
     "}}"
 #define NODE "{'name': 'a', 'rate': '3/2', 'capacities': [4, null]}"
 #define BANYAN "'banyan': {'ports': 4, 'radix': 2, 'inner_capacities': [5], "
-
-static lb_status parse(const char *text, lb_scenario **out) {
-    char json[1024];
-    size_t length = strlen(text);
-    ck_assert_uint_lt(length, sizeof json);
-    for (size_t i = 0; i < length; i++)
-        json[i] = text[i] == '\'' ? '"' : text[i];
-    return lb_scenario_reader_read_memory(NULL, json, length, out);
-}
 
 static const struct {
     const char *text;

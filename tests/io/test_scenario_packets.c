@@ -1,4 +1,5 @@
 /* Scenarios of packets, and models written as scenarios. The texts here have ' for ". */
+#include "io/scenario_text.h"
 #include "queue/digest.h"
 #include "support/testing.h"
 
@@ -16,15 +17,6 @@
 #define SWITCH(top, queue)                                                                         \
     QUEUE("'type': 'switch', " top " 'ports': [" PORT ", 'queues': [{" queue "}]}]")
 #define POLICER(text) QUEUE("'type': 'policer', " text)
-
-static lb_status parse(const char *text, lb_scenario **out) {
-    char json[1024];
-    size_t length = strlen(text);
-    ck_assert_uint_lt(length, sizeof json);
-    for (size_t i = 0; i < length; i++)
-        json[i] = text[i] == '\'' ? '"' : text[i];
-    return lb_scenario_reader_read_memory(NULL, json, length, out);
-}
 
 static const struct {
     const char *text;
