@@ -11,6 +11,8 @@
 
 enum { MODELS = 40, FIRST = LB_METHOD_EFFECTIVE_BANDWIDTH, METHODS = LB_METHOD_CLUMPING + 1 };
 
+#define DEAREST 1.2e6 /* Senders squared times cells; past it, the exact answer takes long. */
+
 typedef struct {
     double ratios[MODELS];
     int warned, wrong; /* The second are off by over 10 times, without a warning. */
@@ -25,13 +27,17 @@ static lb_result *ask(lb_solver *solver, lb_method method, const lb_model *model
     must(lb_solver_set_method(solver, method));
     lb_status status = level > 0 ? lb_solver_tail(solver, model, level, &result)
                                  : lb_solver_loss(solver, model, &result);
-    must(status == LB_ERR_TOO_LARGE && method == LB_METHOD_EXACT ? LB_OK : status);
+    must(status);
     return result;
 }
 
 static lb_model *random_port(lbi_rng *rng, int of_tail, double *level) {
     static const double peaks[] = {10, 25, 40, 100};
-    double count = round(between(rng, 16, 64)), size = round(between(rng, 200, 4000));
+    double count, size;
+    do {
+        count = round(between(rng, 16, 64));
+        size = round(between(rng, 200, 4000));
+    } while (count * count * size > DEAREST);
     double peak = peaks[(int)(4 * lbi_rng_uniform(rng))], load = between(rng, 0.3, 0.9);
     lb_source *source;
     must(lb_source_new_onoff_rates(&source, 100, peak, 100 * load / count, between(rng, 11, 667)));
@@ -70,7 +76,6 @@ static int by_value(const void *left, const void *right) {
 int main(void) {
     lb_solver *solver;
     must(lb_solver_new(&solver));
-    must(lb_solver_set_max_seconds(solver, 0.3)); /* Dearer models are passed over. */
     for (int of_tail = 0; of_tail < 2; of_tail++) {
         record records[METHODS] = {0};
         measure(solver, of_tail, records);
