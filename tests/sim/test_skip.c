@@ -145,6 +145,29 @@ START_TEST(periodic_bursts_beside_slow_sources) {
 }
 END_TEST
 
+/* Streams that take half the slots are a port of half the rate, but for a jitter that adds a cell
+ * or two to a climb. The tail falls by e in 215. */
+START_TEST(constant_streams_beside_bursts) {
+    lbi_question tail = {LBI_TAIL, 2000};
+    lb_queue *halved;
+    lb_result *smooth, *jittery;
+    OK(lb_queue_new_buffer_ratio(&halved, LB_UNBOUNDED, 1, 2));
+    lb_model *model = model_of(halved, onoff(1e-4, 1e-3, 0.2), 10);
+    OK(lbi_chain_answer(model, tail, (lbi_limits){INFINITY, INFINITY, NULL}, &smooth));
+    lb_model_free(model);
+    model = with(model_of(buffer(LB_UNBOUNDED, 1), onoff(1e-4, 1e-3, 0.2), 10),
+                 periodic(1000, 1, 1), 500);
+    lb_sim *sim = simulator(LB_METHOD_TWIST, 0.03);
+    OK(lbi_sim_answer(sim, model, tail, &jittery));
+    ck_assert_ptr_nonnull(strstr(jittery->explanation, "skips"));
+    AGREES(jittery, lb_result_value(smooth));
+    lb_result_free(smooth);
+    lb_result_free(jittery);
+    lb_sim_free(sim);
+    lb_model_free(model);
+}
+END_TEST
+
 START_TEST(one_pass_serves_a_curve) {
     const int64_t sizes[] = {2000, 2000, 2001, 3000, 4500};
     lb_model *model = model_of(buffer(1, 1), onoff(2e-4, 1e-3, 0.45), 5);
@@ -215,6 +238,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, streams_of_a_long_period);
     tcase_add_loop_test(tests, a_periodic_window_has_a_closed_form, 0, 8);
     tcase_add_test(tests, periodic_bursts_beside_slow_sources);
+    tcase_add_test(tests, constant_streams_beside_bursts);
     tcase_add_test(tests, one_pass_serves_a_curve);
     tcase_add_loop_test(tests, threads_and_instruction_sets_change_no_bit, 0, 2);
     tcase_add_loop_test(tests, sums_have_the_right_moments, 0, 4);

@@ -19,12 +19,13 @@
 #define COMMON (-3.0)        /* A log chance from which plain simulation beats cycles. */
 
 /* Rough nanoseconds, to choose between walkers. */
-#define CHANGE_COST 35.0   /* A change of phase in a skipping walk, */
-#define THINNED_COST 120.0 /* and under a horizon, with the candidates that come to nothing. */
-#define STEP_COST 25.0     /* One of its steps near the floor or the barrier, */
-#define MOST_STEPS 200.0   /* of which it takes about so many. */
-#define COUNT_COST 10.0    /* A move of one word of a scalar walk. */
-#define OFFSET_COST 30.0   /* For each slot of a period, the starts of a walk. */
+#define CHANGE_COST 35.0      /* A change of phase in a skipping walk, */
+#define THINNED_COST 120.0    /* and under a horizon, with the candidates that come to nothing. */
+#define STEP_COST 25.0        /* One of its steps near the floor or the barrier, */
+#define MOST_STEPS 200.0      /* of which it takes about so many. */
+#define COUNT_COST 10.0       /* A move of one word of a scalar walk. */
+#define OFFSET_COST 30.0      /* For each slot of a period, the starts of a walk. */
+#define MIXTURE_VARIANCE 10.0 /* Of a mixture's walk, over that of one under a fitting twist. */
 
 typedef struct {
     lbi_measure measure;
@@ -112,15 +113,20 @@ static bool runs_in_lanes(const scorer *s) {
     return lbi_fits_lanes(s->cycle.sampler) && !(s->in_cycles && s->cycle.empty.remainder);
 }
 
+static const char *why_mixture(const lbi_forecast *f) {
+    if (!(f->passage->decay > 0))
+        return "There is no decay rate";
+    return burden(f) > LIGHT ? "The twist by the decay rate would have heavy weights here"
+                             : "The twist by the decay rate would be slow here";
+}
+
 static lb_status use_mixture(const lbi_job *job, const lbi_forecast *f, const lbi_mixture *mixture,
                              scorer *s, lbi_estimator *e) {
     e->norm_order = INFINITY;
     e->log_norm = mixture->log_largest;
-    lbi_result_explain(
-        &e->draft, "%s, so the tilt is a mixture over %zu horizons, around %" PRId64 " slots.",
-        f->passage->decay > 0 ? "The twist by the decay rate would have heavy weights here"
-                              : "There is no decay rate",
-        mixture->count, f->best.slots);
+    lbi_result_explain(&e->draft,
+                       "%s, so the tilt is a mixture over %zu horizons, around %" PRId64 " slots.",
+                       why_mixture(f), mixture->count, f->best.slots);
     if (s->in_cycles)
         LBI_TRY(make_sampler(job, f->passage, LBI_COUNTS, s));
     return uniform_tilts(job, f->best.tilt, &e->tilts);
@@ -154,8 +160,8 @@ static lb_status try_mixture(const lbi_job *job, lbi_forecast *f, scorer *s, lbi
 }
 
 /* The quickest walker under the twist by the decay rate; none if only the scalar one would do and
- * that is not `accepted`. */
-static lb_status find_twisted_walker(const lbi_job *job, const lbi_forecast *f, bool accepted,
+ * a mixture may do better. */
+static lb_status find_twisted_walker(const lbi_job *job, const lbi_forecast *f, bool is_last_resort,
                                      scorer *s) {
     const lbi_passage *p = f->passage;
     double slots = (double)f->best.slots;
@@ -181,14 +187,19 @@ static lb_status find_twisted_walker(const lbi_job *job, const lbi_forecast *f, 
     if (runs_in_lanes(s))
         return lbi_walker_in_lanes(job, p, sampler, slots, &s->walker,
                                    s->barrier_count > 1 ? &(lbi_climber){0} : &s->climber);
-    return accepted && s->barrier_count == 1 ? lbi_walker_scalar(job, p, sampler, slots, &s->walker)
-                                             : LB_OK;
+    /* Periodic sources can be skipped under a mixture alone. */
+    LBI_TRY(lbi_skip_activity(p, true, &a));
+    bool is_beaten =
+        a.periods > 0 && MIXTURE_VARIANCE * skipping_cost(f, a, THINNED_COST) < stepping;
+    if (s->barrier_count > 1 || (!is_last_resort && (burden(f) > LIGHT || is_beaten)))
+        return LB_OK;
+    return lbi_walker_scalar(job, p, sampler, slots, &s->walker);
 }
 
-static lb_status try_decay_rate(const lbi_job *job, const lbi_forecast *f, bool accepted, scorer *s,
-                                lbi_estimator *e) {
+static lb_status try_decay_rate(const lbi_job *job, const lbi_forecast *f, bool is_last_resort,
+                                scorer *s, lbi_estimator *e) {
     const lbi_passage *p = f->passage;
-    LBI_TRY(find_twisted_walker(job, f, accepted, s));
+    LBI_TRY(find_twisted_walker(job, f, is_last_resort, s));
     if (!s->walker.plan)
         return LB_OK;
     /* Heavy weights are also rare: a short run would miss them and claim too small an error. */
@@ -208,7 +219,7 @@ static lb_status try_decay_rate(const lbi_job *job, const lbi_forecast *f, bool 
 /* Leaves the scorer without a walker if none suits. */
 static lb_status choose_walker(const lbi_job *job, lbi_forecast *f, scorer *s, lbi_estimator *e) {
     if (burden(f) <= BEARABLE)
-        LBI_TRY(try_decay_rate(job, f, burden(f) <= LIGHT, s, e));
+        LBI_TRY(try_decay_rate(job, f, false, s, e));
     if (!s->walker.plan && s->barrier_count == 1)
         LBI_TRY(try_mixture(job, f, s, e));
     if (!s->walker.plan && s->barrier_count == 1 && f->passage->decay > 0)
