@@ -36,7 +36,9 @@ static inline const char *gate_count_near(gate *g, const lb_result *got, double 
         }
     }
     double errors = fabs(gate_errors(got, log10_truth, truth_error));
-    g->covered += errors < 1.96;
+    /* With few replicates the interval is Student's, and wider. */
+    double width = log(lb_result_ci_high(got) / lb_result_value(got)) / lb_result_rel_error(got);
+    g->covered += errors < fmax(width, 1.96);
     g->far += errors > 3.29;
     g->wrong += !(errors < GATE_WRONG);
     return errors <= 3.29 ? NULL : errors < GATE_WRONG ? "far" : "WRONG";

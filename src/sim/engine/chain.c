@@ -13,9 +13,16 @@ typedef struct {
 /* Takes the statistics so far of the stride that began at `from` into a density. */
 static void weigh(lbi_path *path, int64_t from, lbi_density *density) {
     const lbi_plan *plan = path->plan;
-    lbi_density_update(plan, from, path->zone, path->statistics, density);
+    lbi_density_update(plan, from, path->zone, path->was_near, path->statistics, density);
     path->work +=
         (double)(4 + plan->law_count) + (double)plan->system->traffic->statistic_count / 8;
+}
+
+/* Begins a stride in this law, and returns the one that draws it. */
+static size_t begin_stride(lbi_path *path, size_t law) {
+    path->was_near = path->particle.height > path->plan->near_height;
+    path->was_plain = law && path->was_near && lbi_rng_uniform(&path->rng) < LBI_PLAIN_SHARE;
+    return path->was_plain ? 0 : law;
 }
 
 static void step(lbi_path *path, size_t law) {
@@ -76,7 +83,8 @@ static void step_and_score(segment *s, size_t law) {
     lbi_path *path = s->path;
     const lbi_particle *p = &path->particle;
     double log_weight;
-    if (path->plan->pieces > 1 && p->height > path->plan->near_height) {
+    law = begin_stride(path, law);
+    if (path->plan->pieces > 1 && path->was_near) {
         log_weight = step_in_pieces(s, law);
     } else {
         step(path, law);
@@ -213,7 +221,7 @@ lbi_yield lbi_chain_segment(lbi_path *path, const lbi_observer *observer, lbi_ta
 
 void lbi_chain_track(lbi_path *path, int64_t ticks) {
     for (; ticks > 0 && path->status == LB_OK; ticks -= path->plan->stride) {
-        step(path, 0);
+        step(path, begin_stride(path, 0));
         lbi_density_control(path->plan, path->reading.height, &path->particle.density);
     }
 }

@@ -22,10 +22,10 @@ static void normalize(const lbi_plan *plan, double total, double log_factor, lbi
         d->parts[k] *= inverse;
 }
 
-void lbi_density_update(const lbi_plan *plan, int64_t from, size_t zone, const double *statistics,
-                        lbi_density *d) {
+void lbi_density_update(const lbi_plan *plan, int64_t from, size_t zone, bool is_near,
+                        const double *statistics, lbi_density *d) {
     const lbi_mixed_law *laws = plan->laws;
-    double logs[LBI_MOST_LAWS], largest = 0;
+    double logs[LBI_MOST_LAWS], largest = 0, share = is_near ? LBI_PLAIN_SHARE : 0;
     double births = d->trunk * (lbi_birth_rate(plan, from) + d->clones);
     double leaving = lbi_leaving_ends(0, d) ? 0 : d->parts[0] * laws[0].leaves;
     for (size_t k = 1; k < plan->law_count; k++) {
@@ -39,7 +39,8 @@ void lbi_density_update(const lbi_plan *plan, int64_t from, size_t zone, const d
     for (size_t k = 0; k < plan->law_count; k++) {
         double before =
             d->parts[k] * (1 - laws[k].leaves) + leaving * laws[k].enters + births * laws[k].born;
-        total += d->parts[k] = before * (k ? lbi_exp(logs[k] - largest) : plain);
+        total += d->parts[k] =
+            before * (k ? (1 - share) * lbi_exp(logs[k] - largest) + share * plain : plain);
     }
     d->clones = 0;
     normalize(plan, lbi_max(total, 1e-300), largest, d);

@@ -15,9 +15,10 @@ typedef struct {
 /* As if no branch had been born yet. */
 void lbi_density_start(const lbi_plan *plan, lbi_density *density);
 
-/* Takes in a stride that started at `from` in this zone, with these statistics. */
-void lbi_density_update(const lbi_plan *plan, int64_t from, size_t zone, const double *statistics,
-                        lbi_density *density);
+/* Takes in a stride that started at `from` in this zone, near the event or not, with these
+ * statistics. */
+void lbi_density_update(const lbi_plan *plan, int64_t from, size_t zone, bool is_near,
+                        const double *statistics, lbi_density *density);
 
 /* Decides what becomes of the paths with this history, at this height, and allows for it. Above 0,
  * each is doubled that many times. Below 0, each branch survives with a chance of 2 to that. */

@@ -38,10 +38,11 @@ typedef struct {
     double log_tails[LBI_RUNGS + 1];
     /* From 0.1 where the laws fit well, to 1. It scales the effort spent on what they miss. */
     double caution;
-    double splitting; /* Split paths for each branch that is born. */
-    double thrift;    /* Up to 1: cuts those where restoring a state is dear. */
-    double evidence;  /* Effective events so far. */
-    double pace;      /* The laws' typical divergence. */
+    double splitting;  /* Split paths for each branch that is born. */
+    double thrift;     /* Up to 1: cuts those where restoring a state is dear. */
+    double evidence;   /* Effective events so far. */
+    double climb_time; /* The ticks to the event, by the likeliest way. */
+    double pace;       /* The laws' typical divergence. */
     /* By law, as learnt: shares of births and of entries, and the rate of leaving a tick. */
     double born[LBI_MOST_LAWS], enters[LBI_MOST_LAWS], leaving[LBI_MOST_LAWS];
 } tuner;
@@ -64,8 +65,9 @@ static double typical_divergence(const tuner *t) {
     const lbi_plan *plan = t->plan;
     double sum = 0, total = 0;
     for (size_t k = 1; k < plan->law_count; k++) {
-        sum += (t->born[k] + t->enters[k]) * lbi_log(plan->laws[k].divergence);
-        total += t->born[k] + t->enters[k];
+        double share = plan->laws[k].is_prelude ? 0 : t->born[k] + t->enters[k];
+        sum += share * lbi_log(plan->laws[k].divergence);
+        total += share;
     }
     return total > 0 ? lbi_exp(sum / total) : plan->system->service / plan->system->top;
 }
@@ -78,7 +80,8 @@ static void set_pieces(const tuner *t) {
     double pieces =
         lbi_min(nats / PIECE_NATS, (double)plan->stride * plan->work_per_tick / PIECE_WORK);
     plan->pieces = plan->law_count > 1 ? (int64_t)lbi_min(pieces, MOST_PIECES) : 1;
-    plan->near_height = 1 - (nats + sqrt(2 * nats)) / lbi_max(t->pilot->nats, 3);
+    plan->near_height = 1 - lbi_max((nats + sqrt(2 * nats)) / lbi_max(t->pilot->nats, 3),
+                                    2 * (double)plan->stride / t->climb_time);
 }
 
 /* A stride is short enough that the density changes little in one. So does the height, or else
@@ -124,6 +127,7 @@ static void set_chances(tuner *t) {
         lbi_mixed_law *law = &plan->laws[k];
         double least = changes * lbi_max(law->divergence, slowest) / nats;
         double rate = k ? lbi_max(least, t->leaving[k]) : t->pace / 2;
+        rate = law->is_prelude ? law->divergence : rate;
         law->born = born[k];
         law->enters = enters[k];
         law->leaves = -lbi_expm1(-lbi_min(rate * (double)plan->stride, 1));
@@ -231,9 +235,11 @@ static lb_status learn_laws(tuner *t) {
         double visits = record->born + record->entered;
         t->born[k] += trust * (record->born / born - t->born[k]);
         t->enters[k] += trust_in_entries * (record->entered / entered - t->enters[k]);
-        if (k && record->log_ratio > 10)
+        if (!k || law->is_prelude)
+            continue;
+        if (record->log_ratio > 10)
             law->divergence = record->log_ratio / record->ticks;
-        if (!k || !(record->squares > 0))
+        if (!(record->squares > 0))
             continue;
         double paths = visits * visits / record->squares;
         bool has_moved;
@@ -258,7 +264,7 @@ static void drop_law(tuner *t, size_t k) {
 
 static void drop_negligible_laws(tuner *t) {
     for (size_t k = t->plan->law_count; k-- > 1 && t->plan->law_count > 2;)
-        if (t->plan->laws[k].born < NEGLIGIBLE_SHARE &&
+        if (!t->plan->laws[k].is_prelude && t->plan->laws[k].born < NEGLIGIBLE_SHARE &&
             t->plan->laws[k].enters < 10 * NEGLIGIBLE_SHARE)
             drop_law(t, k);
 }
@@ -286,6 +292,7 @@ static void first_guess(tuner *t) {
     double nats = t->pilot->nats;
     plan->rungs = levels && levels < LBI_RUNGS ? levels : LBI_RUNGS;
     t->caution = t->splitting = t->thrift = 1;
+    t->climb_time = t->pilot->branch_time;
     for (size_t k = 1; k < plan->law_count; k++)
         t->born[k] = plan->laws[k].least_share * plan->laws[k].least_share;
     normalize(t->born, plan->law_count);

@@ -217,6 +217,7 @@ static void add_flow(lbi_traffic *traffic, const lbi_flow *flow, size_t group) {
                                            .mean = rates[LBI_STAT_BYTES] / LBI_PS_PER_SECOND,
                                            .peak = flow->peak / LBI_PS_PER_SECOND,
                                            .memory = flow->memory * LBI_PS_PER_SECOND,
+                                           .rarest = flow->rarest * LBI_PS_PER_SECOND,
                                            .first = flow->first_statistic,
                                            .end = flow->first_statistic + flow->statistics,
                                            .load = flow->first_statistic + LBI_STAT_BYTES};

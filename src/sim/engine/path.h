@@ -22,7 +22,9 @@ typedef struct {
     lbi_particle particle;
 
     double *statistics;  /* Of the last stride, */
-    size_t zone;         /* and the zone where it started. */
+    size_t zone;         /* the zone where it started, */
+    bool was_near;       /* whether that was near the event, */
+    bool was_plain;      /* and whether it was drawn plainly for that reason. */
     lbi_reading reading; /* Of the last stride or run. */
     double work, spent;  /* In all: steps of some ten nanoseconds; slots, or packets. */
     double next_poll;

@@ -20,6 +20,10 @@
 #define LBI_MOST_LAWS 48
 #define LBI_RUNGS 32
 #define LBI_ZONES 4
+/* A twist may all but forbid what follows most events, such as the end of the burst that caused
+ * them, and the rest of a stride counts in an event's weight. So near the event this share of every
+ * law's strides is plain, and no stride can raise a weight by more than its inverse. */
+#define LBI_PLAIN_SHARE 0.2
 
 /* A law in one zone. Only the coefficients that are not 0 are kept. */
 typedef struct {
@@ -35,6 +39,7 @@ typedef struct {
 typedef struct {
     lbi_flow_tilt *tilts; /* By zone and then flow; NULL for law 0, which is plain. */
     double divergence;    /* From the plain law, in nats a tick. */
+    bool is_prelude;      /* See ways.h. It is never fitted. */
     double least_share;   /* Of the births: what the search thought of it. */
     /* Chances: that a branch starts in it, leaves it after a stride, and enters it on leaving
      * another. A branch that leaves the plain law ends, unless it has been split. */
@@ -55,7 +60,7 @@ typedef struct {
     int64_t warm_up, density_warm_up; /* Ticks, for the system and for R. */
     int64_t stride;                   /* Ticks. */
     int64_t pieces;                   /* If 2 or more, a stride is read in as many, */
-    double near_height;               /* when it starts above this. */
+    double near_height;               /* when it starts above this, so near the event. */
     int64_t gap;                      /* Strides between births; they make one segment. */
     int64_t segments;                 /* Of one replicate. */
     int64_t replicates;               /* Of one block, unless the system has a lifetime. */

@@ -40,6 +40,10 @@ static void record_stride(recorder *r, double credit) {
     }
     stride_record *stride = stride_at(r, r->depth = depth);
     *stride = (stride_record){credit, law, path->zone};
+    if (path->was_plain) { /* It says nothing of its law's tilts. */
+        memset(stride + 1, 0, r->stride_bytes - sizeof *stride);
+        return;
+    }
     memcpy(stride + 1, path->statistics, r->stride_bytes - sizeof *stride);
     r->round->laws[law].log_ratio +=
         lbi_law_log_ratio(&path->plan->laws[law], path->zone, path->statistics);

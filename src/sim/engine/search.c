@@ -11,6 +11,7 @@
 #define LADDER 1.35   /* For a tilt that works. */
 #define PROGRESS 0.5  /* Nats; less is noise. */
 #define FITS 12
+#define PRELUDE_SHARE 0.4 /* Against 1 for the likeliest way. */
 /* Costs that spread by s nats leave about e^(-s^2) of the paths effective, before any splitting. */
 #define GOOD_SPREAD 1.6
 #define FIT_WORK 2e5  /* Of the climbs for one fit, */
@@ -160,6 +161,21 @@ static lb_status adopt(search *s, lbi_trial *trials, size_t count) {
     return LB_OK;
 }
 
+static lb_status adopt_preludes(const lbi_pilot *pilot, const lbi_ways *ways) {
+    lbi_plan *plan = pilot->plan;
+    size_t flows = plan->system->traffic->flow_count;
+    for (size_t i = 0; i < ways->prelude_count && plan->law_count < LBI_MOST_LAWS; i++) {
+        lbi_mixed_law *law = &plan->laws[plan->law_count++];
+        double leaving = lbi_max(ways->preludes[i].divergence, 1 / (double)plan->warm_up);
+        *law = (lbi_mixed_law){
+            .divergence = leaving, .is_prelude = true, .least_share = PRELUDE_SHARE};
+        LBI_ALLOC(pilot->job->arena, law->tilts, LBI_ZONES * flows);
+        for (size_t at = 0; at < LBI_ZONES * flows; at++)
+            law->tilts[at] = ways->preludes[i].tilts[at % flows];
+    }
+    return LB_OK;
+}
+
 static lb_status run(search *s, const lbi_ways *ways) {
     size_t count = ways->count, flows = s->traffic->flow_count;
     double steepest = 0;
@@ -180,7 +196,8 @@ static lb_status run(search *s, const lbi_ways *ways) {
         for (size_t i = 0; i < count && (i == 0 || !lbi_pilot_is_late(s->pilot)); i++)
             LBI_TRY(first_climbs(s, &trials[i]));
     LBI_TRY(sift(s, trials, &count));
-    return adopt(s, trials, count);
+    LBI_TRY(adopt(s, trials, count));
+    return count ? adopt_preludes(s->pilot, ways) : LB_OK;
 }
 
 lb_status lbi_search_ways(lbi_pilot *pilot) {
@@ -189,6 +206,7 @@ lb_status lbi_search_ways(lbi_pilot *pilot) {
     LBI_ALLOC(pilot->job->arena, ways, 1);
     ways->job = pilot->job;
     ways->system = system;
+    LBI_TRY(lbi_ways_wake_sources(ways, (double)pilot->plan->warm_up));
     LBI_TRY(system->ops->propose(system, ways));
     search s = {.pilot = pilot, .traffic = system->traffic};
     lb_status status = run(&s, ways);

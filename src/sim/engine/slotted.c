@@ -139,8 +139,10 @@ static void note_time_scales(lbi_slotted *s, size_t f) {
             leaving += row->moves[k].to == i ? 0 : row->moves[k].p;
             is_cycle &= row->moves[k].to == row->moves->to;
         }
-        if (leaving > 0)
+        if (leaving > 0) {
             flow->memory = lbi_max(flow->memory, lbi_min(share, 1 - share) / (share * leaving));
+            flow->rarest = lbi_max(flow->rarest, 1 / ((double)s->copies[f] * share * leaving));
+        }
         traffic->briskness = lbi_max(traffic->briskness, row->others * (double)s->copies[f]);
     }
     traffic->is_frozen |= is_cycle;

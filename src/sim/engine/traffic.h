@@ -26,6 +26,7 @@ typedef struct {
     size_t role;       /* Set by the system: flows of one source and role are tilted alike. */
     double mean, peak; /* Load a tick, of all copies. The peak may be infinite. */
     double memory;     /* Ticks for which a phase matters. */
+    double rarest;     /* Mean ticks between visits to its least visited phase; may be 0. */
     size_t first, end; /* Its statistics, */
     size_t load;       /* and the one of them that is its load. */
 } lbi_traffic_flow;

@@ -2,11 +2,11 @@
 
 #include "numeric/solve.h"
 
-#define ALIKE 0.03      /* Tilts within this share of each other are one. */
-#define STEEPEST 40.0   /* In steps of the first axis; e^40 makes any arrival certain. */
-#define SCALE_RATIO 4.0 /* Memories this far apart are different time scales. */
-#define TIME_SCALES 3   /* Tried below the longest. */
-#define SCALED_WAYS 8   /* Only the likeliest ways are tried on each. */
+#define PRELUDE_NATS 4.0 /* On average; one in twenty goes on for 12. */
+#define ALIKE 0.03       /* Tilts within this share of each other are one. */
+#define SCALE_RATIO 4.0  /* Memories this far apart are different time scales. */
+#define TIME_SCALES 3    /* Tried below the longest. */
+#define SCALED_WAYS 8    /* Only the likeliest ways are tried on each. */
 
 static bool is_like(const lbi_traffic *traffic, const lbi_flow_tilt *a, const lbi_flow_tilt *b) {
     for (size_t f = 0; f < traffic->flow_count; f++)
@@ -40,7 +40,7 @@ static lb_status add(lbi_ways *ways, const double *thetas, double scale, double 
         return LB_OK;
     LBI_ALLOC(ways->job->arena, way.tilts, traffic->flow_count);
     for (size_t f = 0; f < traffic->flow_count; f++) {
-        double theta = lbi_min(scale * thetas[f], STEEPEST * traffic->steps[0]);
+        double theta = lbi_min(scale * thetas[f], LBI_STEEPEST * traffic->steps[0]);
         bool in_phase = traffic->flows[f].memory > longest_memory;
         lb_status status = theta == 0 ? LB_OK : twist_flow(traffic, f, theta, in_phase, &way);
         if (status != LB_OK)
@@ -79,7 +79,7 @@ static lb_status excess_bandwidth(void *context, double theta, double *value) {
 
 static lb_status solve(balance *b, double *theta) {
     const lbi_system *system = b->ways->system;
-    double mean = 0, steepest = STEEPEST * system->traffic->steps[0];
+    double mean = 0, steepest = LBI_STEEPEST * system->traffic->steps[0];
     for (size_t f = 0; f < system->traffic->flow_count; f++)
         mean += b->worths[f] > 0 ? system->traffic->flows[f].mean : 0;
     *theta = 0;
@@ -129,6 +129,21 @@ lb_status lbi_ways_add(lbi_ways *ways, const double *thetas) {
     size_t before = ways->count;
     LBI_TRY(add(ways, thetas, 1, INFINITY));
     return ways->count > before && before < SCALED_WAYS ? add_quicker(ways, thetas) : LB_OK;
+}
+
+lb_status lbi_ways_add_prelude(lbi_ways *ways, const double *thetas) {
+    const lbi_traffic *traffic = ways->system->traffic;
+    lbi_way way = {0};
+    LBI_ALLOC(ways->job->arena, way.tilts, traffic->flow_count);
+    for (size_t f = 0; f < traffic->flow_count; f++) {
+        lb_status status = thetas[f] == 0 ? LB_OK : twist_flow(traffic, f, thetas[f], false, &way);
+        if (status != LB_OK)
+            return lbi_too_steep(status) ? LB_OK : status;
+    }
+    way.divergence /= PRELUDE_NATS;
+    if (way.divergence > 0 && ways->prelude_count < LBI_MOST_PRELUDES)
+        ways->preludes[ways->prelude_count++] = way;
+    return LB_OK;
 }
 
 lb_status lbi_ways_balance(const lbi_ways *ways, const double *worths, double service,

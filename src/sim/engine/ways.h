@@ -5,6 +5,8 @@
 #include "sim/engine/system.h"
 
 #define LBI_MOST_WAYS 96
+#define LBI_MOST_PRELUDES 8
+#define LBI_STEEPEST 40.0 /* In steps of the first axis; e^40 makes any arrival certain. */
 
 typedef struct {
     lbi_flow_tilt *tilts; /* By flow. */
@@ -16,12 +18,24 @@ struct lbi_ways {
     const lbi_system *system;
     lbi_way ways[LBI_MOST_WAYS];
     size_t count;
+    /* A prelude brings on the event without causing it: other traffic takes the pool or the
+     * service, and a far smaller surge then suffices. The trunk seldom meets that state, the height
+     * need not show it, and the twist alone leads nowhere. So these are not tried, but kept as laws
+     * that soon hand over to another. Their `divergence` is the rate at which they do. */
+    lbi_way preludes[LBI_MOST_PRELUDES];
+    size_t prelude_count;
 };
 
 /* Adds the way that twists flow f by thetas[f], and that of each shorter time scale: flows with a
  * long memory may set the decay rate and yet be too seldom on to matter. Ways that change nothing,
  * are too steep, are there already or find no room are passed over. */
 lb_status lbi_ways_add(lbi_ways *ways, const double *thetas);
+
+/* Adds a prelude that twists flow f by thetas[f], for a few nats. */
+lb_status lbi_ways_add_prelude(lbi_ways *ways, const double *thetas);
+
+/* Adds a prelude that wakes each source which is on less than once in a few warm-ups. */
+lb_status lbi_ways_wake_sources(lbi_ways *ways, double warm_up);
 
 /* The theta at which flows tilted by theta x worths[f] have effective bandwidths that add up to
  * `service`; flows of worth 0 are left out. It is 0 if their means reach the service, and infinite

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 
 #define MOST_PORTS 31  /* That are tried one by one: as many as a mixture has room for. */
-#define PAIRED_PORTS 4 /* The likeliest few are also tried two at a time. */
+#define PAIRED_PORTS 4 /* So few are also tried two at a time, and as preludes. */
 
 typedef struct {
     size_t port;
@@ -149,13 +149,18 @@ static lb_status rank_ports(proposer *p, rival_port *ports, size_t *count) {
 }
 
 /* These ports surge by `share` of their tilts, and the hot one by `own_share` of its own. */
-static lb_status add_ports(proposer *p, const rival_port *ports, size_t count, double share,
-                           double own_share) {
+static void tilt_ports(proposer *p, const rival_port *ports, size_t count, double share,
+                       double own_share) {
     for (size_t f = 0; f < p->traffic->flow_count; f++) {
         p->thetas[f] = own_share * p->own[f];
         for (size_t i = 0; i < count; i++)
             p->thetas[f] = port_of(p, f) == ports[i].port ? share * ports[i].theta : p->thetas[f];
     }
+}
+
+static lb_status add_ports(proposer *p, const rival_port *ports, size_t count, double share,
+                           double own_share) {
+    tilt_ports(p, ports, count, share, own_share);
     return lbi_ways_add(p->ways, p->thetas);
 }
 
@@ -172,6 +177,10 @@ static lb_status add_other_ports(proposer *p) {
     for (size_t i = 0; i < count && i < MOST_PORTS; i++) {
         LBI_TRY(add_ports(p, ports + i, 1, 1, 1));
         LBI_TRY(add_ports(p, ports + i, 1, 1, 0));
+    }
+    for (size_t i = 0; i < count && count <= PAIRED_PORTS; i++) {
+        tilt_ports(p, ports + i, 1, 1, 0);
+        LBI_TRY(lbi_ways_add_prelude(p->ways, p->thetas));
     }
     for (size_t i = 1; i < count && count <= PAIRED_PORTS; i++)
         for (size_t j = 0; j < i; j++) {

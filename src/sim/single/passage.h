@@ -96,7 +96,7 @@ static inline bool lbi_should_stop(int64_t *until_poll, size_t work, lbi_block *
 
 /* The twist by the decay rate, a walk at a time. `slots` is about how long a passage takes. */
 lb_status lbi_walker_scalar(const lbi_job *job, const lbi_passage *passage,
-                            const lbi_sampler *sampler, double slots, lbi_walker *walker);
+                            const lbi_sampler *sampler, double slots, lbi_walker *out);
 
 /* Enough walks for a block of about a millisecond, if one in ten makes `moves` moves. */
 static inline size_t lbi_walks_per_block(double moves, double nanoseconds, double least) {

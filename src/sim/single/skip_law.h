@@ -64,7 +64,7 @@ typedef struct {
 } lbi_activity;
 
 /* Under the twist by the decay rate or, with `horizons`, plainly. */
-lb_status lbi_skip_activity(const lbi_passage *passage, bool horizons, lbi_activity *out);
+lb_status lbi_skip_activity(const lbi_passage *passage, bool horizons, lbi_activity *a);
 
 /* `sharers` laws share the memory for tables. */
 lb_status lbi_skip_law_init(lbi_skip_law *law, const lbi_job *job, const lbi_passage *passage,

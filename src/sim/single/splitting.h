@@ -36,8 +36,7 @@ typedef struct {
     void (*weigh)(const void *worker, const lbi_population *walks, double *inverses);
 } lbi_climber;
 
-lb_status lbi_population_init(lbi_population *population, size_t walks, size_t words,
-                              lbi_arena *arena);
+lb_status lbi_population_init(lbi_population *c, size_t walks, size_t words, lbi_arena *arena);
 
 /* Gives the estimator its plan, with weights in units of e^log_unit at the first barrier, falling
  * by the decay rate. It leaves it without one if the barrier is too low to gain by it, or too few

@@ -23,9 +23,9 @@ heap_counts heap_run(heap_switch *sim, double events);
 
 /* In place of that: runs to `time`, and then offers a packet unless its size is 0. Returns the
  * counts so far. */
-heap_counts heap_offer(heap_switch *sim, int64_t time, size_t port, size_t traffic_class,
+heap_counts heap_offer(heap_switch *sim, int64_t time, size_t index, size_t traffic_class,
                        uint32_t size);
 
-int64_t heap_cells(const heap_switch *sim, size_t port, size_t traffic_class);
+int64_t heap_cells(const heap_switch *sim, size_t index, size_t traffic_class);
 
 #endif

@@ -165,7 +165,7 @@ typedef struct {
 } chain;
 
 static size_t index_of(const firmware *f, queues q) {
-    return (size_t)((q.held[0] * (f->limits[1] + 1) + q.held[1]) * 2 + q.turn);
+    return ((size_t)q.held[0] * (f->limits[1] + 1) + q.held[1]) * 2 + q.turn;
 }
 
 static void set_moves(chain *c, int source) {

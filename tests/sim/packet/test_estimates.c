@@ -115,6 +115,45 @@ START_TEST(a_loss_matches_its_chain) {
 }
 END_TEST
 
+/* The burst that overflows often ends in the very stride in which it does. */
+static lb_model *one_rare_burst(void) {
+    lb_switch *sw = one_port(10 * GBIT, 1, LB_CELL_PACKET, 0);
+    OK(lb_switch_set_pool(sw, 891));
+    OK(lb_switch_set_alpha(sw, "p", 0, 1));
+    return with(switch_model(sw),
+                two_phases(-100000, 3810511189, 14647215055, 9.717782e-4, 212.28093), 1);
+}
+
+/* A tenth of the loss comes while the other port, once an hour, takes the pool. */
+static lb_model *rare_neighbour(void) {
+    lb_switch *sw = with_alphas(pooled(33, 1), 0.5, 2, 1);
+    OK(lb_switch_set_reserved(sw, "p", 0, 3));
+    lb_model *model = with(switch_model(sw), poisson_packets(-100000, 1723346737), 1);
+    return sending(model, two_phases(-100000, 1941298186, 24537613782, 2.751931e-4, 324.96207), 1,
+                   "q", 0);
+}
+
+/* Each has a part that a twist alone misses, in most runs and with no sign of it. So the errors of
+ * several must be as small as claimed. The values are from the chains of
+ * tests/bench/switch_accuracy. */
+START_TEST(what_comes_before_and_after_a_surge_counts) {
+    enum { RUNS = 12 };
+    lb_model *model = _i ? rare_neighbour() : one_rare_burst();
+    lb_sim *sim = simulator(LB_METHOD_TWIST, 0.1);
+    double squares = 0, want = _i ? 1.944e-11 : 2.057e-12;
+    for (uint64_t seed = 1; seed <= RUNS; seed++) {
+        OK(lb_sim_set_seed(sim, seed));
+        lb_result *loss = loss_of(sim, model);
+        AGREES(loss, want);
+        squares += pow((lb_result_value(loss) - want) / lb_result_std_error(loss), 2);
+        lb_result_free(loss);
+    }
+    ck_assert_double_lt(squares, 3 * RUNS);
+    lb_model_free(model);
+    lb_sim_free(sim);
+}
+END_TEST
+
 static lb_result *delay_tail(const lb_model *model, double seconds, lb_method method) {
     lb_sim *sim = simulator(method, 0.05);
     lb_result *tail;
@@ -207,6 +246,7 @@ END_TEST
 
 void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, a_loss_matches_its_chain, 0, LENGTH(solved));
+    tcase_add_loop_test(tests, what_comes_before_and_after_a_surge_counts, 0, 2);
     tcase_add_test(tests, the_delay_of_one_queue_is_exponential);
     tcase_add_loop_test(tests, foreseen_delays_are_those_that_come, 0, 4);
     tcase_add_test(tests, threads_change_no_bit);

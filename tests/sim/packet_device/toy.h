@@ -18,8 +18,8 @@ typedef struct {
     double weight, most_average; /* It drops while a moving average of the cells is too high. */
     int64_t wred_min, wred_max;  /* With a probability of `wred_chance` at the top. */
     double wred_chance;
-    bool drops_from_back;     /* It passes a packet that overflows, and then drops it. */
     int64_t misses_full_mark; /* It takes the packet that overflows, each so many times. */
+    bool drops_from_back;     /* It passes a packet that overflows, and then drops it. */
     bool is_mute;             /* It reports no departures. */
 } toy_spec;
 
