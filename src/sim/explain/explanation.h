@@ -7,6 +7,8 @@
 
 #include <leakybucket/explain.h>
 
+#define LBI_MOST_SOLE_FLOWS 16 /* With more, a flow that surges alone gets no way of its own. */
+
 /* One overflow, at even steps of time. A row has the rate of each flow, then each queue's cells. */
 typedef struct {
     double *rows;
@@ -26,7 +28,7 @@ struct lb_explanation {
     double paths;
     bool is_exact;
     size_t way_count, flow_count, queue_count, hot;
-    lbi_explained_way ways[LBI_MOST_LAWS];
+    lbi_explained_way ways[LBI_MOST_LAWS + LBI_MOST_SOLE_FLOWS];
     struct {
         size_t source, node;
         double mean;

@@ -1,6 +1,6 @@
 /* Weighted by 1 / R, the engine's paths are plain ones. Each is noted at its first loss since it
- * was last at its usual height, and belongs to the way of the law under which that stretch is
- * likeliest.
+ * was last at its usual height, and belongs to the way of the one flow that surged in that stretch,
+ * or else of the law under which it is likeliest. Ways that come out alike are joined.
  */
 #include "sim/explain/explanation.h"
 
@@ -10,6 +10,9 @@
 #define ENOUGH_PATHS 300.0
 #define FEWEST_PATHS 10.0
 #define LEAST_SHARE 0.01
+#define SOLE_SHARE 0.9   /* Of all that the flows sent above their means. */
+#define ALIKE_RATES 0.5  /* Gaps between two ways: over the first one's surge, */
+#define ALIKE_CELLS 0.25 /* and over the cells that it holds. */
 #define MOST_POINTS 256
 #define MOST_NUMBERS 2e7 /* Of history: 160 MB. */
 #define PLAIN_STRIDES 32 /* In the time that it takes to fill, where the plan has no stride. */
@@ -75,6 +78,22 @@ static size_t likeliest_law(const follower *f, size_t from, size_t to) {
     return best;
 }
 
+static size_t sole_flows(const lb_explanation *e) {
+    return e->flow_count <= LBI_MOST_SOLE_FLOWS ? e->flow_count : 0;
+}
+
+/* The row must be that of the stretch. */
+static size_t way_of(const follower *f, size_t from, size_t to) {
+    const lb_explanation *e = f->explanation;
+    double surge = 0;
+    for (size_t flow = 0; flow < e->flow_count; flow++)
+        surge += lbi_max(f->row[flow] - e->flows[flow].mean, 0);
+    for (size_t flow = 0; flow < sole_flows(e); flow++)
+        if (f->row[flow] - e->flows[flow].mean > SOLE_SHARE * surge)
+            return f->plan->law_count + flow;
+    return likeliest_law(f, from, to);
+}
+
 /* The relative gap in duration, and the gaps in rates and in cells, each over their total. */
 static double misfit(const lb_explanation *e, const lbi_explained_way *way, const double *row,
                      double duration) {
@@ -99,19 +118,26 @@ static void keep(follower *f, size_t start, size_t end, lbi_overflow *overflow) 
     }
 }
 
-static void note_overflow(follower *f, size_t start, size_t end, double weight) {
-    lb_explanation *e = f->explanation;
-    double duration = (double)(end - start) * (double)f->plan->stride * unit_of_time(f);
-    summarize(f, start, end, f->row);
-    lbi_explained_way *way = &e->ways[likeliest_law(f, start, end)];
-    f->segment += weight;
+/* Rates are weighted by time too, so that a rate times the duration is a mean amount. Returns the
+ * share of the way that is new. */
+static double add_to_way(const lb_explanation *e, lbi_explained_way *way, const double *row,
+                         double duration, double weight) {
     way->weight += weight;
-    /* Rates are weighted by time too, so that a rate times the duration is a mean amount. */
     double pull = weight / way->weight;
     way->duration += pull * (duration - way->duration);
     for (size_t i = 0; i < lbi_row_length(e); i++)
         way->means[i] +=
-            pull * (i < e->flow_count ? duration / way->duration : 1) * (f->row[i] - way->means[i]);
+            pull * (i < e->flow_count ? duration / way->duration : 1) * (row[i] - way->means[i]);
+    return pull;
+}
+
+static void note_overflow(follower *f, size_t start, size_t end, double weight) {
+    lb_explanation *e = f->explanation;
+    double duration = (double)(end - start) * (double)f->plan->stride * unit_of_time(f);
+    summarize(f, start, end, f->row);
+    lbi_explained_way *way = &e->ways[way_of(f, start, end)];
+    f->segment += weight;
+    double pull = add_to_way(e, way, f->row, duration, weight);
     /* The means move, so an early fit is believed less and less. */
     double own = misfit(e, way, f->row, duration);
     way->typical.misfit += 4 * pull;
@@ -219,6 +245,27 @@ static int heavier_first(const void *left, const void *right) {
     return (a->weight < b->weight) - (a->weight > b->weight);
 }
 
+static bool are_alike(const lb_explanation *e, const double *a, const double *b) {
+    double gaps[2] = {0}, sizes[2] = {0};
+    for (size_t i = 0; i < lbi_row_length(e); i++) {
+        bool is_cells = i >= e->flow_count;
+        gaps[is_cells] += fabs(a[i] - b[i]);
+        sizes[is_cells] += is_cells ? a[i] : fabs(a[i] - e->flows[i].mean);
+    }
+    return gaps[0] <= ALIKE_RATES * sizes[0] && gaps[1] <= ALIKE_CELLS * sizes[1];
+}
+
+static void join_and_sort(lb_explanation *e, size_t count) {
+    qsort(e->ways, count, sizeof *e->ways, heavier_first);
+    for (lbi_explained_way *way = e->ways + 1; way < e->ways + count; way++)
+        for (lbi_explained_way *into = e->ways; into < way && way->weight > 0; into++)
+            if (into->weight > 0 && are_alike(e, into->means, way->means)) {
+                add_to_way(e, into, way->means, way->duration, way->weight);
+                way->weight = 0;
+            }
+    qsort(e->ways, count, sizeof *e->ways, heavier_first);
+}
+
 lb_status lbi_follow_overflows(lbi_pilot *pilot, void *explanation) {
     lb_explanation *e = explanation;
     lbi_plan *plan = pilot->plan;
@@ -231,7 +278,8 @@ lb_status lbi_follow_overflows(lbi_pilot *pilot, void *explanation) {
     LBI_ALLOC(pilot->job->arena, f.sums, numbers);
     LBI_ALLOC(pilot->job->arena, f.row, length);
     LBI_ALLOC(pilot->job->arena, f.cells, e->queue_count);
-    for (size_t k = 0; k < plan->law_count; k++) {
+    size_t count = plan->law_count + sole_flows(e);
+    for (size_t k = 0; k < count; k++) {
         LBI_ALLOC(&e->arena, e->ways[k].means, length);
         LBI_ALLOC(&e->arena, e->ways[k].typical.rows, MOST_POINTS * length);
     }
@@ -242,8 +290,8 @@ lb_status lbi_follow_overflows(lbi_pilot *pilot, void *explanation) {
         return LBI_FAIL(LB_ERR_NO_ANSWER,
                         "too few overflows were seen to explain them, and there "
                         "may be none; allow more time, or ask for the loss first");
-    qsort(e->ways, plan->law_count, sizeof *e->ways, heavier_first);
-    for (size_t k = 0; k < plan->law_count; k++) {
+    join_and_sort(e, count);
+    for (size_t k = 0; k < count; k++) {
         e->ways[k].weight /= f.total;
         e->way_count += k == 0 || e->ways[k].weight >= LEAST_SHARE;
     }
