@@ -145,8 +145,8 @@ START_TEST(periodic_bursts_beside_slow_sources) {
 }
 END_TEST
 
-/* Streams that take half the slots are a port of half the rate, but for a jitter that adds a cell
- * or two to a climb. The tail falls by e in 215. */
+/* Streams that take half the slots are a port of half the rate, but for a jitter that adds a few
+ * cells to a climb. The tail falls by e in 215. */
 START_TEST(constant_streams_beside_bursts) {
     lbi_question tail = {LBI_TAIL, 2000};
     lb_queue *halved;
