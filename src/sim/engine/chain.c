@@ -127,6 +127,12 @@ static bool may_copy(const segment *s) {
 static bool survives(segment *s) {
     lbi_path *path = s->path;
     lbi_particle *p = &path->particle;
+    /* Whatever the plan, no branch lives for ever. */
+    if (p->depth % (size_t)(1 + path->plan->most_strides) == 0) {
+        if (lbi_rng_bits(&path->rng) >> 63)
+            return false;
+        p->multiplicity *= 2;
+    }
     int doublings = lbi_density_control(path->plan, path->reading.height, &p->density);
     if (doublings > 0 && may_copy(s))
         lbi_path_push(path, ((size_t)1 << doublings) - 1);

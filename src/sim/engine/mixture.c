@@ -156,8 +156,11 @@ static void set_splitting(const tuner *t) {
     double paths = plan->law_count > 1 ? t->splitting * born : 4 * effort(t);
     paths *= t->thrift;
     double log_paths = lbi_log(paths / lbi_max(t->pilot->nats, 3));
-    for (size_t rung = 0; rung <= plan->rungs; rung++)
-        plan->log_heavy[rung] = lbi_max(t->log_tails[rung] - log_paths, plan->log_light + 1);
+    for (size_t rung = 0; rung <= plan->rungs; rung++) {
+        /* A split path ends only by being too light, so at the usual heights any weight must be. */
+        double least = t->log_tails[rung] > -LBI_LN2 ? 2 * LBI_LN2 : plan->log_light + 1;
+        plan->log_heavy[rung] = lbi_max(t->log_tails[rung] - log_paths, least);
+    }
 }
 
 /* Where few segments make up the tail it is likely too low, so it is also extrapolated. */

@@ -204,6 +204,20 @@ START_TEST(a_ranking_needs_no_hot_spot_and_outlives_an_unstable_buffer) {
     lb_sim_free(sim);
 }
 
+/* No tilt fills this buffer, so paths are only split; those that fall back must end. */
+START_TEST(a_split_path_ends_at_the_usual_height) {
+    lb_model *model = random_fabric(33, 2);
+    lb_sim *sim = sim_of(TWIST, 0.3);
+    lb_result *loss;
+    OK(lb_sim_set_seed(sim, 1000));
+    OK(lb_sim_set_max_blocks(sim, 10));
+    OK(lb_sim_loss(sim, model, &loss));
+    ck_assert(lb_result_kind(loss) == LB_KIND_BOUND);
+    lb_result_free(loss);
+    lb_sim_free(sim);
+    lb_model_free(model);
+}
+
 void add_tests(TCase *tests) {
     tcase_add_test(tests, a_hot_spot_that_cannot_overflow);
     tcase_add_test(tests, an_unbounded_hot_spot_minds_what_is_shed);
@@ -211,6 +225,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, an_unstable_node_upstream);
     tcase_add_test(tests, an_unstable_node_with_cross_traffic_keeps_its_mix);
     tcase_add_test(tests, an_event_that_is_never_seen_gives_a_bound);
+    tcase_add_test(tests, a_split_path_ends_at_the_usual_height);
     tcase_add_test(tests, models_past_the_limits);
     tcase_add_test(tests, a_pilot_that_runs_out_of_time_says_so);
     tcase_add_test(tests, planning_and_ranking_can_be_cancelled);
