@@ -17,11 +17,11 @@
 #include <stdbool.h>
 #include <string.h>
 
-#define LONGEST_EPISODE 10000   /* Cells. Unless the loss is rare, its episode goes slot by slot. */
-#define DEAREST_SOLUTION 0.2    /* Seconds, by the solver's count of its operations. */
-#define MOST_BLOCKS 1500        /* A second or two. */
+#define LONGEST_EPISODE 10000 /* Cells. Unless the loss is rare, its episode goes slot by slot. */
+#define DEAREST_SOLUTION 0.2  /* Seconds, by the solver's count of its operations. */
+#define MOST_BLOCKS 1500      /* A second or two. */
 #define LONGEST_PLAIN_BLOCK 1.5e7 /* Slots. */
-#define NO_HURRY 600            /* Seconds. */
+#define NO_HURRY 600              /* Seconds. */
 #define SAY(t, ...)                                                                                \
     snprintf((t)->text + strlen((t)->text), sizeof(t)->text - strlen((t)->text), __VA_ARGS__)
 
