@@ -12,15 +12,15 @@
 #include <string.h>
 
 /* The calls that both releases have. */
-#define CALLS(X)                                                                                   \
-    X(lb_source_new_onoff_rates)                                                                   \
-    X(lb_source_new_periodic)                                                                      \
-    X(lb_source_free)                                                                              \
-    X(lb_queue_new_buffer)                                                                         \
-    X(lb_queue_free) X(lb_model_new) X(lb_model_add_source) X(lb_model_free) X(lb_sim_new)         \
-        X(lb_sim_set_rel_error) X(lb_sim_set_max_seconds) X(lb_sim_set_isa) X(lb_sim_loss)         \
-            X(lb_sim_tail) X(lb_sim_free) X(lb_result_value) X(lb_result_rel_error)                \
-                X(lb_result_free)
+// clang-format off
+#define CALLS(X) \
+    X(lb_source_new_onoff_rates) X(lb_source_new_periodic) X(lb_source_free) \
+    X(lb_queue_new_buffer) X(lb_queue_free) X(lb_model_new) \
+    X(lb_model_add_source) X(lb_model_free) X(lb_sim_new) \
+    X(lb_sim_set_rel_error) X(lb_sim_set_max_seconds) X(lb_sim_set_isa) \
+    X(lb_sim_loss) X(lb_sim_tail) X(lb_sim_free) \
+    X(lb_result_value) X(lb_result_rel_error) X(lb_result_free)
+// clang-format on
 #define FIELD(name) __typeof__(name) *(name);
 #define OWN(name) name,
 #define LOAD(name) *(void **)&other->name = dlsym(handle, #name);
