@@ -68,7 +68,7 @@ typedef struct lbi_packet_rule_ops {
     int64_t (*largest_admitted)(const lb_model *model);
     /* Sets all of the layout that is not of the model. */
     lb_status (*lay_out)(const lb_queue *queue, lbi_arena *arena, lbi_packet_layout *layout);
-    /* Empty, at time 0. The layout must outlast it. */
+    /* Empty, at time 0. The layout must last for as long as it is used, short of release(). */
     lb_status (*create)(const lb_queue *queue, const lbi_packet_layout *layout,
                         lbi_question question, lbi_packet_rule **out);
     void (*release)(lbi_packet_rule *rule);

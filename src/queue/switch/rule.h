@@ -63,6 +63,7 @@ typedef struct {
     int64_t hot_packet; /* The cells of a large packet at the hot spot. */
     lbi_switch_port *ports;
     lbi_switch_queue *queues, **queue_of;
+    size_t queue_count; /* As in the layout, which may be gone when the rule is released. */
 
     int64_t time, shared;
     int64_t in_episode;

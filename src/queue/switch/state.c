@@ -8,7 +8,7 @@
 
 static void release(lbi_packet_rule *rule) {
     lbi_switch_rule *sw = (lbi_switch_rule *)rule;
-    for (size_t q = 0; q < sw->layout->queue_count; q++)
+    for (size_t q = 0; q < sw->queue_count; q++)
         free(sw->queues[q].sizes);
     free(sw);
 }
@@ -78,6 +78,7 @@ static lb_status create(const lb_queue *queue, const lbi_packet_layout *layout,
         {.ops = &lbi_switch_rule_ops},       layout, layout->framing, question, layout->pool,
         .ports = (lbi_switch_port *)(sw + 1)};
     sw->queues = (lbi_switch_queue *)(sw->ports + layout->port_count);
+    sw->queue_count = layout->queue_count;
     sw->queue_of = (lbi_switch_queue **)(sw->queues + layout->queue_count);
     for (size_t p = 0; p < layout->port_count; p++)
         set_up_port(sw, p);
