@@ -27,6 +27,9 @@ lb_status lbi_prepare_fluid_steady(const lbi_fluid_task *task, lbi_estimator *es
  * level; infinite in a regulator's second region, or without a decay rate. */
 double lbi_fluid_steady_spread(const lbi_fluid_task *task);
 
+/* The log of the steady twist's largest weight over its least, at any level; or infinity. */
+double lbi_fluid_steady_range(const lbi_fluid_task *task);
+
 /* A mixture of twists, each tilted for overflow after a given time. TOO_LARGE if their tables would
  * be. */
 lb_status lbi_prepare_fluid_horizons(const lbi_fluid_task *task, lbi_estimator *estimator);

@@ -7,12 +7,15 @@
 /* Up to the first spread the steady twist is the faster; past the second it cannot be trusted. */
 #define FAST_SPREAD 3.0
 #define SOUND_SPREAD 6.0
+/* Weights within a factor of 90 are all met. That is so where nearly every source must be on, which
+ * the twist by horizons fits poorly. */
+#define NARROW_RANGE 4.5
 
 static lb_status prepare_twisted(lbi_fluid_task *task, lbi_estimator *estimator) {
     const lbi_fluid_mix mix = task->traffic.mix;
     LBI_TRY(lbi_fluid_traffic_init(&task->traffic, &mix, LBI_REVERSED, task->job->arena));
     double spread = lbi_fluid_steady_spread(task);
-    if (spread <= FAST_SPREAD)
+    if (spread <= FAST_SPREAD || lbi_fluid_steady_range(task) <= NARROW_RANGE)
         return lbi_prepare_fluid_steady(task, estimator);
     lb_status status = lbi_prepare_fluid_horizons(task, estimator);
     if (status != LB_ERR_TOO_LARGE)

@@ -41,6 +41,21 @@ double lbi_fluid_steady_spread(const lbi_fluid_task *task) {
     return spread;
 }
 
+/* The level is crossed only while the sources outrun the service, and each one that is off then
+ * multiplies the weight by its Perron ratio. */
+double lbi_fluid_steady_range(const lbi_fluid_task *task) {
+    const lbi_fluid_traffic *traffic = &task->traffic;
+    double least_peak = INFINITY, largest_ratio = 1;
+    if (traffic->regulators || isinf(task->decay_rate))
+        return INFINITY;
+    for (const lbi_motion *m = traffic->motions; m < traffic->motions + traffic->count; m++) {
+        least_peak = lbi_min(least_peak, m->fluid.peak);
+        largest_ratio = lbi_max(largest_ratio, lbi_fluid_perron_ratio(&m->fluid, task->decay_rate));
+    }
+    double most_off = floor((traffic->mix.peak - traffic->mix.threshold) / least_peak);
+    return most_off * lbi_log(largest_ratio);
+}
+
 static lb_status worker_new(const void *context, lbi_arena *arena, void **worker) {
     const plan *p = context;
     lbi_fluid_walk *walk;

@@ -67,6 +67,15 @@ START_TEST(the_steady_twist_matches_the_exact_tail) {
     check_tail(model_of(drain(1), fluid(1, 3, 2), 1), 0, LB_METHOD_TWIST, 0.003, 0.5);
 }
 
+/* The buffer grows only while all are on, so every path has the same weight. */
+START_TEST(a_service_just_below_the_peak) {
+    lb_model *model = model_of(drain(16.858284199168128), fluid(0.88749889143970229, 1, 1), 17);
+    lb_result *result = tail(model, 0, LB_METHOD_TWIST, 0.05);
+    CLOSE(lb_result_value(result), 3.094448759e-6, 1e-8);
+    lb_result_free(result);
+    lb_model_free(model);
+}
+
 START_TEST(many_sources_match_the_exact_tail_at_low_levels) {
     check_tail(model_of(drain(90), fluid(0.4, 1, 1), 200), 0, LB_METHOD_TWIST, 0.03,
                6.03385956572e-7);
@@ -197,6 +206,7 @@ START_TEST(models_past_the_limits_are_refused) {
 
 void add_tests(TCase *tests) {
     tcase_add_test(tests, the_steady_twist_matches_the_exact_tail);
+    tcase_add_test(tests, a_service_just_below_the_peak);
     tcase_add_test(tests, many_sources_match_the_exact_tail_at_low_levels);
     tcase_add_test(tests, plain_simulation_matches_the_exact_tail_and_mean);
     tcase_add_test(tests, regulated_sources_match_the_published_simulation);
