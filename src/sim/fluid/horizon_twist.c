@@ -159,5 +159,8 @@ lb_status lbi_prepare_fluid_horizons(const lbi_fluid_task *task, lbi_estimator *
                        "at overflow within times from %.3g to %.3g.",
                        (double)x->horizons->steps * x->step,
                        (double)x->horizons[x->count - 1].steps * x->step);
-    return lbi_fluid_report_tilt(task->job, x->tilt, estimator);
+    LBI_TRY(lbi_fluid_report_tilt(task->job, x->tilt, estimator));
+    if (x->is_sudden)
+        estimator->least_effective_size = LBI_SUDDEN_EFFECTIVE_SIZE;
+    return LB_OK;
 }

@@ -8,7 +8,8 @@
 #include "sim/fluid/walk.h"
 
 /* Weights are bounded, but a small sample can still miss the larger ones. */
-#define LBI_FLUID_EFFECTIVE_SIZE 1000
+#define LBI_FLUID_EFFECTIVE_SIZE 400
+#define LBI_SUDDEN_EFFECTIVE_SIZE 1000 /* See lbi_fluid_mixture. */
 
 typedef struct {
     const lbi_job *job;

@@ -78,7 +78,8 @@ static void add_horizon(lbi_fluid_mixture *x, const lbi_operating_points *a, siz
 }
 
 static void share_out(lbi_fluid_mixture *x) {
-    const double flattening = 0.85; /* The bounds are not the probabilities, so hedge. */
+    /* The bounds are not the probabilities, so hedge. */
+    double flattening = x->is_sudden ? 0.6 : 0.85;
     double top = -INFINITY, total = 0;
     for (size_t i = 0; i < x->count; i++)
         top = lbi_max(top, x->horizons[i].log_share);
@@ -101,7 +102,7 @@ lb_status lbi_fluid_mixture_init(lbi_fluid_mixture *x, const lbi_fluid_task *tas
     double fine = lbi_operating_point_step(&task->traffic, best);
     *x = (lbi_fluid_mixture){task,
                              lbi_max(fine, a->end / lbi_operating_point_most_steps(&task->traffic)),
-                             best.tilt, best.log_bound, .count = 0};
+                             best.tilt, best.log_bound, .is_sudden = a->best == 0};
     size_t steps = last_step(a, a->count - 1, x->step);
     lbi_importance_table *tables;
     LBI_ALLOC(arena, tables, a->count);

@@ -26,6 +26,9 @@ typedef struct {
     lbi_fluid_horizon *horizons; /* In order of steps. */
     double *cumulative;          /* Their shares. */
     size_t count;
+    /* The shortest span is best. Most paths then cross at once, and a short run would miss the few
+     * that take long. */
+    bool is_sudden;
 } lbi_fluid_mixture;
 
 /* TOO_LARGE if the importance functions would take too much time or memory. */
