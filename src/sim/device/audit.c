@@ -1,5 +1,7 @@
 #include "sim/device/audit.h"
 
+#include <string.h>
+
 #define LEAST_CHUNK 2048 /* Slots that are compared as one, */
 #define CHUNKS 1024      /* in a life of at most this many, */
 #define EXTENSIONS 2     /* unless it is lengthened fourfold, this many times at most. */
@@ -307,6 +309,26 @@ static lb_status draws_on_trips(auditor *a, bool *draws) {
     return LB_OK;
 }
 
+/* A device that seldom draws shows nothing on a few trips. But its saved state depends on the seed,
+ * and that part of it survives a restore. */
+static lb_status restores_seed(auditor *a, bool *restores) {
+    lbi_driver *driver = &a->bed.harness.driver;
+    size_t size = driver->device->state_size;
+    unsigned char *other;
+    LBI_ALLOC(a->bed.setup->job->arena, other, size);
+    memset(a->saved, 0, size);
+    LBI_TRY(lbi_driver_reset(driver, 1));
+    LBI_TRY(lbi_driver_save(driver, a->saved));
+    LBI_TRY(lbi_driver_reset(driver, 2));
+    LBI_TRY(lbi_driver_save(driver, other));
+    *restores = memcmp(a->saved, other, size) != 0;
+    LBI_TRY(lbi_driver_reset(driver, 2));
+    LBI_TRY(lbi_driver_restore(driver, a->saved));
+    LBI_TRY(lbi_driver_save(driver, other));
+    *restores &= memcmp(a->saved, other, size) == 0;
+    return LB_OK;
+}
+
 static lb_status judge(auditor *a) {
     lbi_audit *audit = a->audit;
     bool changes;
@@ -317,6 +339,8 @@ static lb_status judge(auditor *a) {
         audit->restores_well = first > a->chunks || (a->is_random && !changes);
         if (first > a->chunks)
             LBI_TRY(draws_on_trips(a, &audit->saves_generator));
+        if (audit->restores_well && !audit->saves_generator)
+            LBI_TRY(restores_seed(a, &audit->saves_generator));
         if (audit->restores_well && !audit->saves_generator)
             return LB_OK;
     }

@@ -15,7 +15,7 @@ typedef struct {
     double lost, offered, work;
 
     void *checkpoint;
-    bool has_checkpoint;
+    bool has_checkpoint, has_gone_back;
     uint64_t seed;           /* Of the reset that comes before it. */
     int64_t unspent;         /* The driver's, at it. */
     int64_t *journal, slots; /* Rows as in a batch, and the slots in them. */
@@ -55,7 +55,7 @@ static lb_status reset(void *state, int64_t now, lbi_rng *rng) {
     (void)now;
     instance *in = state;
     in->seed = lbi_rng_bits(rng);
-    in->has_checkpoint = false;
+    in->has_checkpoint = in->has_gone_back = false;
     in->length = 0;
     in->slots = in->unspent = 0;
     return back_to_checkpoint(in);
@@ -67,9 +67,12 @@ static lb_status make_checkpoint(instance *in, lbi_rng *rng) {
     in->unspent = in->driver.unspent;
     in->length = 0;
     in->slots = 0;
-    if (!in->owner->audit.needs_seeds)
+    /* A generator that is not in the saved state starts afresh at each return here. So a replay
+     * draws the same only after a new seed; and a device that draws only when nearly full, which an
+     * audit can miss, would draw the same in every branch without one. */
+    if (!in->owner->audit.needs_seeds && !in->has_gone_back)
         return LB_OK;
-    /* Its generator is not in its saved state, so only a new seed lets a replay draw the same. */
+    in->has_gone_back = false;
     in->seed = lbi_rng_bits(rng);
     return back_to_checkpoint(in);
 }
@@ -169,6 +172,7 @@ static lb_status restore(void *state, const void *from, lbi_rng *rng) {
     LBI_TRY(back_to_checkpoint(in));
     for (size_t at = 0; at < mark.length; at += 1 + in->driver.sources)
         LBI_TRY(run_row(in, in->journal + at, &(int64_t){0}));
+    in->has_gone_back = true;
     in->length = mark.length;
     in->slots = mark.slots;
     in->work += (double)mark.slots;

@@ -122,6 +122,8 @@ static lb_status test_state(auditor *a) {
         LBI_TRY(lbi_recall_restores(&bed->driver, life, bed->job->arena, &audit->restores_well));
     LBI_TRY(lbi_recall_resets(&bed->driver, life, audit->restores_well, &is_faithful));
     audit->saves_luck = audit->restores_well && !is_faithful;
+    if (audit->restores_well && is_faithful && !bed->driver.device->reseed)
+        LBI_TRY(lbi_recall_saves_seed(&bed->driver, bed->job->arena, &audit->saves_luck));
     if (audit->restores_well)
         return LB_OK;
     audit->resets_badly = !is_faithful;

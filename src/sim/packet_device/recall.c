@@ -1,5 +1,7 @@
 #include "sim/packet_device/recall.h"
 
+#include <string.h>
+
 #define CUTS_IN_A_TRIP 3
 #define YOUNG_TRIPS 4 /* Between resets. The first only brings the queues into step. */
 /* Age matters if it moves a score this many times as much, in squares, as chance does, */
@@ -168,4 +170,17 @@ lb_status lbi_recall_forgets(lbi_packet_driver *driver, const lbi_life *life, lb
     *forgets = !age_matters(old, young, twin, life->trips, 0) &&
                !age_matters(old, young, twin, life->trips, 1);
     return status;
+}
+
+lb_status lbi_recall_saves_seed(lbi_packet_driver *driver, lbi_arena *arena, bool *saves) {
+    size_t size = lbi_packet_device_state_bytes(driver->device);
+    unsigned char *states[3];
+    for (size_t i = 0; i < 3; i++) {
+        LBI_ALLOC(arena, states[i], size);
+        LBI_TRY(lbi_packet_driver_reset(driver, i == 2));
+        LBI_TRY(lbi_packet_driver_save(driver, states[i]));
+    }
+    /* A pointer or a count of resets would differ with the same seed too. */
+    *saves = memcmp(states[0], states[1], size) == 0 && memcmp(states[1], states[2], size) != 0;
+    return LB_OK;
 }

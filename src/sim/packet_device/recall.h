@@ -20,6 +20,10 @@ lb_status lbi_recall_resets(lbi_packet_driver *driver, const lbi_life *life, uin
 lb_status lbi_recall_restores(lbi_packet_driver *driver, const lbi_life *life, lbi_arena *arena,
                               bool *is_faithful);
 
+/* Whether its saved state depends on the seed of the reset. That shows a generator which draws too
+ * seldom to change a life. */
+lb_status lbi_recall_saves_seed(lbi_packet_driver *driver, lbi_arena *arena, bool *saves);
+
 /* Whether it loses and holds in each trip what it does if it was reset a trip or so before, but for
  * chance and the phase of its clock. */
 lb_status lbi_recall_forgets(lbi_packet_driver *driver, const lbi_life *life, lbi_arena *arena,

@@ -1,5 +1,6 @@
 /* Ordinary firmware that its nominal queue says little about: slow timers, unequal queues, averages
  * and shared memory. */
+#include "sim/device/firmware.h"
 #include "support/models.h"
 #include "support/testing.h"
 
@@ -171,7 +172,31 @@ START_TEST(conformance_waits_for_a_slow_timer) {
 }
 END_TEST
 
+/* These draw only when nearly full, so a few overflows show no chance in them. The first two save
+ * their generator, and the third does not. */
+START_TEST(branches_do_not_share_rare_draws) {
+    uint64_t seed = (uint64_t[]){1001, 1093, 1126}[_i];
+    firmware f = random_firmware(seed);
+    lb_model *model = firmware_model(&f);
+    lb_device *device = firmware_device(&f);
+    lb_sim *sim;
+    lb_result *loss;
+    OK(lb_sim_new(&sim));
+    OK(lb_sim_set_seed(sim, seed));
+    OK(lb_sim_set_rel_error(sim, 0.05));
+    OK(lb_sim_set_max_seconds(sim, INFINITY));
+    OK(lb_device_set_lifetime(device, 524288));
+    OK(lb_sim_device_loss(sim, model, device, &loss));
+    AGREES(loss, firmware_loss(&f));
+    lb_result_free(loss);
+    lb_sim_free(sim);
+    lb_device_free(device);
+    lb_model_free(model);
+}
+END_TEST
+
 void add_tests(TCase *tests) {
+    tcase_add_loop_test(tests, branches_do_not_share_rare_draws, 0, 3);
     tcase_add_loop_test(tests, the_loss_is_the_devices_own, 0, LENGTH(cases));
     tcase_add_test(tests, conformance_waits_for_a_slow_timer);
 }

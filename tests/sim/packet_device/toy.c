@@ -16,7 +16,7 @@ int32_t toy_reseed(void *instance, uint64_t seed) {
 
 int32_t toy_reset(void *instance, uint64_t seed) {
     toy *t = instance;
-    *t = (toy){.spec = t->spec, .random = seed};
+    *t = (toy){.spec = t->spec, .random = t->spec.wred_max ? seed : 0};
     return 0;
 }
 
