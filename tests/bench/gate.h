@@ -19,6 +19,8 @@ typedef struct {
 
 /* How many standard errors the estimate is too high. The truth may have a relative error too. */
 static inline double gate_errors(const lb_result *got, double log10_truth, double truth_error) {
+    if (lb_result_log10(got) == log10_truth) /* Both may be the log of 0. */
+        return 0;
     double gap = (lb_result_log10(got) - log10_truth) * log(10);
     return fabs(gap) < 1e-9 ? 0 : gap / hypot(lb_result_rel_error(got), truth_error);
 }
