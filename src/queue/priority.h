@@ -7,12 +7,16 @@
 /* One slot of one class, which takes what it needs of `*service`. Returns the cells lost. */
 static inline int64_t lbi_priority_class(int64_t capacity, int64_t cells, int64_t *content,
                                          int64_t *service) {
-    int64_t offered = *content + cells;
-    int64_t held = offered < capacity ? offered : capacity;
-    int64_t served = held < *service ? held : *service;
-    *content = held - served;
-    *service -= served;
-    return offered - held;
+    int64_t held = *content + cells, lost = 0;
+    /* A loss is seldom, so it is a branch: three operations lead from one content to the next. */
+    if (__builtin_expect(held > capacity, 0)) {
+        lost = held - capacity;
+        held = capacity;
+    }
+    held -= *service;
+    *content = held > 0 ? held : 0;
+    *service = *content - held;
+    return lost;
 }
 
 /* One slot of the highest `classes` classes, which the lower ones cannot affect. Returns the

@@ -1,5 +1,6 @@
 /* A priority queue over many slots. For a few classes, the loop is unrolled and the contents stay
  * in registers. */
+#include "queue/priority.h"
 #include "sim/fabric/cells.h"
 
 typedef struct {
@@ -7,8 +8,6 @@ typedef struct {
     size_t inlet;
 } class_state;
 
-/* A loss is seldom, so it is a branch; that leaves three operations from one content to the next.
- */
 static inline __attribute__((always_inline)) void run(lbi_cells *cells, const int64_t *emitted,
                                                       size_t pitch, size_t slots, size_t classes,
                                                       bool gauges) {
@@ -25,17 +24,13 @@ static inline __attribute__((always_inline)) void run(lbi_cells *cells, const in
 #pragma GCC unroll 4
         for (size_t c = 0; c < classes; c++) {
             class_state *s = &states[c];
-            int64_t held = s->content + emitted[s->inlet];
+            int64_t lost = lbi_priority_class(s->room, emitted[s->inlet], &s->content, &service);
             s->offered += emitted[s->inlet];
-            if (__builtin_expect(held > s->room, 0)) {
-                cells->lost[c] += (double)(held - s->room);
+            if (__builtin_expect(lost > 0, 0)) {
+                cells->lost[c] += (double)lost;
                 cells->gauge.episodes += c + 1 == classes && !in_episode;
                 in_episode |= c + 1 == classes;
-                held = s->room;
             }
-            held -= service;
-            s->content = held & ~(held >> 63);
-            service = s->content - held;
         }
         in_episode &= states[classes - 1].content > 0;
         if (gauges) {
