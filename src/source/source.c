@@ -48,6 +48,17 @@ lb_source *lbi_source_retain(const lb_source *source) {
     return shared;
 }
 
+bool lbi_same_source(const lb_source *a, const lb_source *b) {
+    bool same = a->ops == b->ops && a->mean == b->mean && a->digest == b->digest;
+    for (size_t k = 0; same && k < LBI_PARAMS; k++) {
+        const double *x = a->params[k].values, *y = b->params[k].values;
+        same = a->params[k].length == b->params[k].length && !x == !y;
+        for (size_t i = 0; same && x && y && i < a->params[k].length; i++)
+            same = x[i] == y[i];
+    }
+    return same;
+}
+
 lb_status lb_source_new_copy(lb_source **out, const lb_source *source) {
     LBI_CLEAR(out);
     LBI_REQUIRE(source);

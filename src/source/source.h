@@ -102,6 +102,9 @@ static inline double lbi_source_scalar(const lb_source *source, lb_param param) 
 /* One more reference; lb_source_free() gives it up. */
 lb_source *lbi_source_retain(const lb_source *source);
 
+/* Whether they were made alike, from the same parameters. */
+bool lbi_same_source(const lb_source *a, const lb_source *b);
+
 static inline bool lbi_source_is_markov(const lb_source *source) {
     return source->ops->kernel != NULL;
 }

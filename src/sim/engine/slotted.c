@@ -65,7 +65,7 @@ static lb_status twist(const lbi_traffic *traffic, size_t f, double theta, bool 
     } else {
         LBI_TRY(lbi_source_log_mgf(source, theta, log_mgf));
     }
-    *log_mgf *= (double)s->copies[f];
+    *log_mgf *= (double)s->layout.flows[f].copies;
     return LB_OK;
 }
 
@@ -112,8 +112,8 @@ static lb_status build_law(const lbi_traffic *traffic, const lbi_flow_tilt *tilt
             LBI_TRY(lbi_job_poll(s->job));
             cells = most_cells(&law->chains[f]);
         }
-        all_changes += (double)s->copies[f] * changes;
-        all_cells += (double)s->copies[f] * cells;
+        all_changes += (double)s->layout.flows[f].copies * changes;
+        all_cells += (double)s->layout.flows[f].copies * cells;
     }
     law->is_quiet = all_changes < s->layout.quiet;
     *out = law;
@@ -141,31 +141,33 @@ static void note_time_scales(lbi_slotted *s, size_t f) {
         }
         if (leaving > 0) {
             flow->memory = lbi_max(flow->memory, lbi_min(share, 1 - share) / (share * leaving));
-            flow->rarest = lbi_max(flow->rarest, 1 / ((double)s->copies[f] * share * leaving));
+            flow->rarest =
+                lbi_max(flow->rarest, 1 / ((double)s->layout.flows[f].copies * share * leaving));
         }
-        traffic->briskness = lbi_max(traffic->briskness, row->others * (double)s->copies[f]);
+        traffic->briskness =
+            lbi_max(traffic->briskness, row->others * (double)s->layout.flows[f].copies);
     }
     traffic->is_frozen |= is_cycle;
 }
 
-static lb_status add_flow(lbi_slotted *s, size_t index) {
+static lb_status add_flow(lbi_slotted *s, lbi_slot_flow flow) {
     lbi_traffic *traffic = &s->traffic;
-    const lbi_group *group = &s->job->model->groups[index];
-    const lb_source *source = group->source;
+    lbi_group group = s->job->model->groups[flow.group];
+    const lb_source *source = group.source;
+    group.count = flow.copies;
     size_t f = traffic->flow_count++, first = traffic->statistic_count, ignored;
     double time;
     traffic->statistic_count += lbi_slotted_statistics(source->phases);
     traffic->flows[f] = (lbi_traffic_flow){.source = source,
-                                           .group = index,
-                                           .mean = (double)group->count * source->mean,
-                                           .peak = (double)group->count * source->peak,
+                                           .group = flow.group,
+                                           .mean = (double)flow.copies * source->mean,
+                                           .peak = (double)flow.copies * source->peak,
                                            .first = first,
                                            .end = traffic->statistic_count,
                                            .load = first};
-    s->copies[f] = group->count;
     s->phases += source->phases;
     s->most_phases = source->phases > s->most_phases ? source->phases : s->most_phases;
-    LBI_TRY(lbi_time_to_meet_phases(group, 1, LBI_FEWEST_RUNS, &time, &ignored));
+    LBI_TRY(lbi_time_to_meet_phases(&group, 1, LBI_FEWEST_RUNS, &time, &ignored));
     traffic->rarest_flow = time > traffic->time_to_meet ? f : traffic->rarest_flow;
     traffic->time_to_meet = lbi_max(traffic->time_to_meet, time);
     return lbi_job_poll(s->job);
@@ -182,11 +184,12 @@ static const lbi_traffic_ops operations = {.twist = twist,
                                            .restore = lbi_slotted_restore};
 
 static lb_status lay_out_all_groups(const lbi_job *job, lbi_slot_layout *layout) {
-    size_t count = job->model->group_count, *indices;
-    LBI_ALLOC(job->arena, indices, count);
+    size_t count = job->model->group_count;
+    lbi_slot_flow *flows;
+    LBI_ALLOC(job->arena, flows, count);
     for (size_t f = 0; f < count; f++)
-        indices[f] = f;
-    *layout = (lbi_slot_layout){count, count, indices, indices, LBI_QUIET};
+        flows[f] = (lbi_slot_flow){f, f, job->model->groups[f].count};
+    *layout = (lbi_slot_layout){count, count, flows, LBI_QUIET};
     return LB_OK;
 }
 
@@ -204,10 +207,9 @@ lb_status lbi_slotted_traffic_new(const lbi_job *job, const lbi_slot_layout *lay
         LBI_TRY(lay_out_all_groups(job, &s->layout));
     size_t count = s->layout.flow_count;
     LBI_ALLOC(job->arena, s->traffic.flows, count);
-    LBI_ALLOC(job->arena, s->copies, count);
     LBI_ALLOC(job->arena, plain, count);
     for (size_t f = 0; f < count; f++) {
-        LBI_TRY(add_flow(s, s->layout.groups[f]));
+        LBI_TRY(add_flow(s, s->layout.flows[f]));
         size_t own = s->traffic.flows[f].source->edge_count;
         edges = own > edges ? own : edges;
     }

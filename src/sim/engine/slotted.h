@@ -10,11 +10,16 @@ static inline const int64_t *lbi_slot_row(const lbi_batch *batch, size_t columns
     return (const int64_t *)batch->items + row * (1 + columns);
 }
 
-/* How a system wants its traffic. The arrays must last as long as that. */
+typedef struct {
+    size_t group;  /* Of the model, whose source it has. */
+    size_t column; /* That its cells are added to. */
+    int64_t copies;
+} lbi_slot_flow;
+
+/* How a system wants its traffic. The flows must last as long as that. */
 typedef struct {
     size_t flow_count, column_count;
-    const size_t *groups;  /* By flow: which of the model's it is. */
-    const size_t *columns; /* By flow: the one that its cells are added to. */
+    const lbi_slot_flow *flows;
     /* Changes a slot below which the system gains if like slots come as one row. */
     double quiet;
 } lbi_slot_layout;

@@ -46,7 +46,8 @@ lb_status lbi_slotted_open(const lbi_traffic *traffic, lbi_arena *arena, void **
     for (size_t row = 0; row < g->most_rows; row++)
         g->blank_rows[row * pitch] = 1;
     for (size_t f = 0, at = 0; f < traffic->flow_count; at += traffic->flows[f++].source->phases)
-        g->flows[f] = (flow_state){.counts = g->counts + at, .place = 1 + s->layout.columns[f]};
+        g->flows[f] =
+            (flow_state){.counts = g->counts + at, .place = 1 + s->layout.flows[f].column};
     *out = g;
     return LB_OK;
 }
@@ -57,8 +58,8 @@ lb_status lbi_slotted_start(void *state, int64_t now, lbi_rng *rng) {
     const lbi_traffic *traffic = &g->slotted->traffic;
     for (size_t f = 0; f < traffic->flow_count; f++) {
         const lb_source *source = traffic->flows[f].source;
-        lbi_counts_start(source->stationary, source->phases, g->slotted->copies[f], rng,
-                         g->flows[f].counts);
+        lbi_counts_start(source->stationary, source->phases, g->slotted->layout.flows[f].copies,
+                         rng, g->flows[f].counts);
     }
     g->law = NULL;
     lbi_rng_wind_clock(rng);

@@ -21,7 +21,6 @@ typedef struct {
     lbi_traffic traffic;
     const lbi_job *job;
     lbi_slot_layout layout;
-    int64_t *copies;            /* By flow. */
     size_t phases, most_phases; /* Of all flows, and of one. */
     double *scratch;
 } lbi_slotted;

@@ -10,6 +10,7 @@
 #define LEAST_INBOX 256
 #define MOST_INBOX 65536.0
 #define MOST_HOPS ((size_t)1 << 20)
+#define LOOK_BACK 64 /* For a like clock or flow, so that the search stays linear. */
 
 typedef struct {
     const lbi_job *job;
@@ -21,7 +22,7 @@ typedef struct {
 
 static uint32_t clock_for(lbi_network *net, const lbi_node *node) {
     uint32_t index = (uint32_t)net->clock_count;
-    for (uint32_t i = index > 64 ? index - 64 : 0; i < index; i++)
+    for (uint32_t i = index > LOOK_BACK ? index - LOOK_BACK : 0; i < index; i++)
         if (net->clocks[i].cells == node->cells && net->clocks[i].slots == node->slots)
             return i;
     net->fractional |= node->slots > 1;
@@ -176,4 +177,31 @@ lb_status lbi_network_build(const lbi_job *job, bool bypass, lbi_network *net) {
     size_rings(net);
     size_inboxes(net);
     return lbi_network_bound(job, net);
+}
+
+static lbi_inflow *find_like(const lbi_network *net, size_t kept, const lbi_inflow *flow) {
+    for (size_t f = kept > LOOK_BACK ? kept - LOOK_BACK : 0; f < kept; f++) {
+        lbi_inflow *other = &net->flows[f];
+        if (other->inlet == flow->inlet && other->count + flow->count <= LB_MAX_COUNT &&
+            lbi_same_source(other->source, flow->source))
+            return other;
+    }
+    return NULL;
+}
+
+void lbi_network_lump(lbi_network *net, size_t *leaders) {
+    size_t kept = 0;
+    for (size_t g = 0; g < net->model->group_count; g++)
+        leaders[g] = g;
+    for (size_t f = 0; f < net->flow_count; f++) {
+        lbi_inflow flow = net->flows[f], *like = find_like(net, kept, &flow);
+        if (!like) {
+            net->flows[kept++] = flow;
+            continue;
+        }
+        like->count += flow.count;
+        like->most_cells += flow.most_cells;
+        leaders[flow.group] = like->group;
+    }
+    net->flow_count = kept;
 }

@@ -20,7 +20,7 @@ typedef enum {
     LBI_CROSS
 } lbi_role;
 
-/* One group of the model's sources. */
+/* One group of the model's sources, or a lump of like ones. */
 typedef struct {
     lb_source *source;
     int64_t count;
@@ -90,6 +90,10 @@ lb_status lbi_trim_routes(const lbi_job *job, bool bypass, lbi_route *paths);
 
 /* If no cell is ever sent to the hot spot, `own_rate` is 0 and the rest is unset. */
 lb_status lbi_network_build(const lbi_job *job, bool bypass, lbi_network *net);
+
+/* Makes one flow of like sources that share an inlet, which is quicker to draw and to tilt. Each
+ * of the model's groups gets as its leader the one whose flow it is now part of. */
+void lbi_network_lump(lbi_network *net, size_t *leaders);
 
 /* Sets each buffer's bounds and load. */
 lb_status lbi_network_bound(const lbi_job *job, lbi_network *net);

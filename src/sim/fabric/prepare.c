@@ -81,20 +81,8 @@ static lb_status answer_unbounded(const lbi_job *job, const lbi_network *net, bo
     return LB_OK;
 }
 
-static lb_status prepare(const lbi_job *job, bool shortcuts, lbi_estimator *estimator) {
-    lbi_fabric_system *fabric;
-    LBI_TRY(lbi_require_markov(job->model->groups, job->model->group_count,
-                               "the simulation of a fabric or priority queue"));
-    LBI_ALLOC(job->arena, fabric, 1);
-    fabric->question = job->question;
-    LBI_TRY(lbi_network_build(job, shortcuts, &fabric->net));
-    const char *why = why_never(job, &fabric->net);
-    if (why) {
-        lbi_estimator_zero(estimator, why);
-        return LB_OK;
-    }
-    if (shortcuts && is_lone_buffer(&fabric->net))
-        return prepare_lone_buffer(job, &fabric->net, estimator);
+static lb_status prepare_network(const lbi_job *job, lbi_fabric_system *fabric,
+                                 lbi_estimator *estimator) {
     bool unsure;
     LBI_TRY(lbi_fabric_system_init(fabric, job));
     LBI_TRY(lbi_fabric_survey(fabric, job, &estimator->draft, &unsure));
@@ -107,6 +95,36 @@ static lb_status prepare(const lbi_job *job, bool shortcuts, lbi_estimator *esti
         lbi_result_explain(&estimator->draft, "Only %zu of the %zu nodes had to be simulated.",
                            fabric->net.station_count, job->model->queue->node_count);
     return LB_OK;
+}
+
+static lb_status prepare_lumped(const lbi_job *job, lbi_fabric_system *fabric,
+                                lbi_estimator *estimator) {
+    size_t count = job->model->group_count, *leaders;
+    double *tilts;
+    LBI_ALLOC(job->arena, leaders, count);
+    LBI_ALLOC(job->arena, tilts, count);
+    lbi_network_lump(&fabric->net, leaders);
+    LBI_TRY(is_lone_buffer(&fabric->net) ? prepare_lone_buffer(job, &fabric->net, estimator)
+                                         : prepare_network(job, fabric, estimator));
+    for (size_t g = 0; estimator->tilts && g < count; g++)
+        tilts[g] = estimator->tilts[leaders[g]];
+    estimator->tilts = estimator->tilts ? tilts : NULL;
+    return LB_OK;
+}
+
+static lb_status prepare(const lbi_job *job, bool shortcuts, lbi_estimator *estimator) {
+    lbi_fabric_system *fabric;
+    LBI_TRY(lbi_require_markov(job->model->groups, job->model->group_count,
+                               "the simulation of a fabric or priority queue"));
+    LBI_ALLOC(job->arena, fabric, 1);
+    fabric->question = job->question;
+    LBI_TRY(lbi_network_build(job, shortcuts, &fabric->net));
+    const char *why = why_never(job, &fabric->net);
+    if (why) {
+        lbi_estimator_zero(estimator, why);
+        return LB_OK;
+    }
+    return (shortcuts ? prepare_lumped : prepare_network)(job, fabric, estimator);
 }
 
 lb_status lbi_prepare_fabric(const lbi_job *job, void *context, lbi_estimator *estimator) {

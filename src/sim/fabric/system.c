@@ -168,14 +168,11 @@ static const lbi_system_ops operations = {.open = open_instance,
                                           .contents = contents};
 
 static lb_status make_traffic(const lbi_network *net, const lbi_job *job, lbi_traffic **traffic) {
-    size_t *groups, *inlets;
-    LBI_ALLOC(job->arena, groups, net->flow_count);
-    LBI_ALLOC(job->arena, inlets, net->flow_count);
-    for (size_t f = 0; f < net->flow_count; f++) {
-        groups[f] = net->flows[f].group;
-        inlets[f] = net->flows[f].inlet;
-    }
-    lbi_slot_layout layout = {net->flow_count, net->inlet_count, groups, inlets,
+    lbi_slot_flow *flows;
+    LBI_ALLOC(job->arena, flows, net->flow_count);
+    for (size_t f = 0; f < net->flow_count; f++)
+        flows[f] = (lbi_slot_flow){net->flows[f].group, net->flows[f].inlet, net->flows[f].count};
+    lbi_slot_layout layout = {net->flow_count, net->inlet_count, flows,
                               lbi_is_priority_queue(net) ? QUIET_PRIORITY : LBI_QUIET};
     LBI_TRY(lbi_slotted_traffic_new(job, &layout, traffic));
     for (size_t f = 0; f < net->flow_count; f++)

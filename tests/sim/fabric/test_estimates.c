@@ -52,6 +52,29 @@ START_TEST(nodes_that_only_delay_change_nothing) {
     lb_model_free(model);
 }
 
+START_TEST(like_sources_are_drawn_as_one) {
+    lb_model *apart = lamothe_two(400), *together;
+    lb_queue *queue;
+    OK(lb_queue_new_priority(&queue, (const int64_t[]){500, 400}, 2, 1));
+    OK(lb_model_new(&together, queue));
+    lb_queue_free(queue);
+    for (size_t i = 0; i < 2; i++) {
+        OK(lb_model_add_source(together, lb_model_source(apart, i), 2));
+        OK(lb_model_set_class(together, i, 1 - i));
+    }
+    OK(lb_model_set_hot_spot(together, NULL, 1));
+    lb_result *one = ask(apart, LOSS, TWIST, 0.1), *other = ask(together, LOSS, TWIST, 0.1);
+    ck_assert(lb_result_value(one) == lb_result_value(other));
+    for (size_t i = 0; i < 4; i++)
+        ck_assert(lb_result_tilt(one, i) == lb_result_tilt(other, i % 2));
+    ck_assert_double_gt(lb_result_tilt(one, 2), 0);
+    lb_result_free(one);
+    lb_result_free(other);
+    lb_model_free(apart);
+    lb_model_free(together);
+}
+END_TEST
+
 START_TEST(one_node_is_a_buffer) {
     const lbi_question questions[] = {LOSS, TAIL(20), EPISODES, MEAN};
     lb_model *single = model_of(buffer(30, 2), onoff(0.05, 0.2, 1), 5);
@@ -180,6 +203,7 @@ START_TEST(threads_give_the_same_bits) {
 void add_tests(TCase *tests) {
     tcase_add_test(tests, known_losses);
     tcase_add_test(tests, sources_behind_a_bottleneck_are_tilted_less);
+    tcase_add_test(tests, like_sources_are_drawn_as_one);
     tcase_add_test(tests, nodes_that_only_delay_change_nothing);
     tcase_add_loop_test(tests, one_node_is_a_buffer, 0, 4);
     tcase_add_test(tests, one_node_is_a_priority_queue);
