@@ -8,6 +8,9 @@
 
 #define LONG_RECORD (1 << 20) /* Slots times sources. */
 #define MOST_SLOTS_AT_THE_TOP 64
+/* The last overflow lasts as long as this many climbs, for drops from a standing queue. To stand
+ * for four is about as rare as to overflow. */
+#define STANDING 32
 
 struct lb_conformance {
     int64_t slots, age;
@@ -60,8 +63,9 @@ static lb_status compare_drain(comparison *c) {
     return LB_OK;
 }
 
-/* Where the twist is slow to overflow the queue, or there is none, the witness does it. */
-static lb_status compare_overflow(comparison *c) {
+/* Where the twist is slow to overflow the queue, or there is none, the witness does it. The
+ * twist then goes on for `stay` slots. */
+static lb_status compare_overflow(comparison *c, size_t stay) {
     lbi_test_bed *bed = c->bed;
     size_t patience = 8 * c->witness->slots + 256, share = LB_MAX_ARRIVALS / 4 / c->record->sources;
     patience = patience < share ? patience : share;
@@ -75,8 +79,7 @@ static lb_status compare_overflow(comparison *c) {
             LBI_TRY(compare_slot(c));
         }
     }
-    for (uint64_t n = lbi_rng_below(&bed->rng, MOST_SLOTS_AT_THE_TOP);
-         n-- && !bed->harness.has_strayed;) {
+    while (stay-- && !bed->harness.has_strayed) {
         lbi_test_bed_draw(bed, LBI_TWISTED);
         LBI_TRY(compare_slot(c));
     }
@@ -140,7 +143,9 @@ static lb_status compare_long_life(comparison *c) {
         if (bed->harness.has_strayed || (slot % 256 == 0 && lbi_now() > give_up_at))
             return LB_OK;
     }
-    return c->witness->slots < room / 16 ? compare_overflow(c) : compare_drain(c);
+    size_t stay = STANDING * c->witness->slots;
+    return c->witness->slots < room / 16 ? compare_overflow(c, stay < room / 8 ? stay : room / 8)
+                                         : compare_drain(c);
 }
 
 static lb_status compare_all(comparison *c) {
@@ -148,7 +153,7 @@ static lb_status compare_all(comparison *c) {
     for (int64_t round = 0; round < c->overflows && !harness->has_strayed; round++) {
         if (round == 0 || c->record->slots * c->record->sources > LONG_RECORD)
             LBI_TRY(restart(c));
-        LBI_TRY(compare_overflow(c));
+        LBI_TRY(compare_overflow(c, lbi_rng_below(&c->bed->rng, MOST_SLOTS_AT_THE_TOP)));
     }
     if (!harness->has_strayed)
         LBI_TRY(compare_long_life(c));

@@ -163,7 +163,9 @@ static void set_splitting(const tuner *t) {
     }
 }
 
-/* Where few segments make up the tail it is likely too low, so it is also extrapolated. */
+/* Where few segments make up the tail it is likely too low, so it is also extrapolated. The event
+ * may not need the heights at all. They matter only if the top is about as likely as it, so the
+ * tail is taken to fall no faster than to that: a slope too steep would split without end. */
 static void learn_tails(tuner *t) {
     const lbi_round *round = &t->round;
     size_t rungs = t->plan->rungs, known = 0;
@@ -176,6 +178,9 @@ static void learn_tails(tuner *t) {
     size_t from = known - (known + 2) / 3;
     if (known)
         slope = (tails[known] - tails[from]) / (double)(known - from);
+    double log_event = round->log_weight - lbi_log((double)t->plan->gap);
+    if (known < rungs && lbi_effective_size(round->events) >= 5)
+        slope = lbi_max(slope, (log_event - tails[known]) / (double)(rungs - known));
     for (size_t rung = known + 1; rung <= rungs; rung++)
         tails[rung] = lbi_min(tails[rung - 1], lbi_max(tails[rung], tails[rung - 1] + slope));
 }

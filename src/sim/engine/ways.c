@@ -181,7 +181,9 @@ static lb_status add_with_rivals(lbi_ways *ways, const double *worths, size_t fl
     return lbi_ways_add(ways, thetas);
 }
 
-lb_status lbi_ways_add_each(lbi_ways *ways, const double *worths, double service) {
+/* Each flow is tried alone, against what the others leave of the service, half of it, and an even
+ * share; and against half of it while the others keep the other half busy. */
+static lb_status add_each(lbi_ways *ways, const double *worths, double service) {
     const lbi_traffic *traffic = ways->system->traffic;
     double mean = 0, count = 0, *alone;
     LBI_ALLOC(ways->job->arena, alone, traffic->flow_count);
@@ -200,4 +202,20 @@ lb_status lbi_ways_add_each(lbi_ways *ways, const double *worths, double service
                                  : add_with_rivals(ways, worths, f, service, alone));
         }
     return LB_OK;
+}
+
+/* About half the theta that fills a queue keeps it level. A queue that must stand for a given time
+ * takes that one, and one that must also be long takes a steeper one. */
+static lb_status add_standing(lbi_ways *ways, const double *worths, double service) {
+    static const double shares[] = {0.55, 0.75};
+    double theta;
+    LBI_TRY(lbi_ways_balance(ways, worths, service, &theta));
+    for (size_t i = 0; theta > 0 && isfinite(theta) && i < sizeof shares / sizeof *shares; i++)
+        LBI_TRY(add(ways, worths, shares[i] * theta, INFINITY));
+    return LB_OK;
+}
+
+lb_status lbi_ways_add_unknown(lbi_ways *ways, const double *worths, double service) {
+    LBI_TRY(add_standing(ways, worths, service));
+    return add_each(ways, worths, service);
 }

@@ -53,9 +53,8 @@ static inline double lbi_jitter_tilt(const lbi_system *system) {
  * of jitter. */
 lb_status lbi_ways_add_balanced(lbi_ways *ways, const double *worths, double service);
 
-/* For a system whose inside is unknown: any flow of some worth may have a queue of its own. Each is
- * tried alone, against what the others leave of the service, half of it, and an even share; and
- * against half of it while the others keep the other half busy. */
-lb_status lbi_ways_add_each(lbi_ways *ways, const double *worths, double service);
+/* For a system whose inside is unknown. Any flow of some worth may have a queue of its own; and a
+ * queue that stands for long may drop though it is far from full, as under CoDel or PIE. */
+lb_status lbi_ways_add_unknown(lbi_ways *ways, const double *worths, double service);
 
 #endif

@@ -13,7 +13,7 @@ static lb_status add_hot_port(const lbi_packet_layout *layout, lbi_ways *ways) {
         worths[f] = layout->queues[layout->queue_of[traffic->flows[f].group]].port ==
                     layout->queues[layout->hot].port;
     LBI_TRY(lbi_ways_add_balanced(ways, worths, ways->system->service));
-    return lbi_ways_add_each(ways, worths, ways->system->service);
+    return lbi_ways_add_unknown(ways, worths, ways->system->service);
 }
 
 lb_status lbi_packet_device_propose(const lbi_packet_layout *layout, const lbi_packet_audit *audit,

@@ -1,5 +1,5 @@
-/* Ordinary firmware that its nominal queue says little about: slow timers, unequal queues, averages
- * and shared memory. */
+/* Ordinary firmware that its nominal queue says little about: slow timers, unequal queues,
+ * averages, standing queues, hidden meters and shared memory. */
 #include "sim/device/firmware.h"
 #include "support/models.h"
 #include "support/testing.h"
@@ -63,6 +63,24 @@ static void dynamic_thresholds(unit *u, const int64_t *cells, int64_t *lost) {
         u->held[port] -= u->held[port] > 0;
 }
 
+/* Like CoDel: once over 20 cells have stood for 600 slots, it drops one in every 25 slots. */
+static void standing(unit *u, const int64_t *cells, int64_t *lost) {
+    *lost = fill(u->held, cells[0], 200);
+    u->age = u->held[0] > 20 ? u->age + 1 : 0;
+    bool drops = u->age > 600 && u->age % 25 == 0;
+    *lost += drops;
+    u->held[0] -= drops + (u->held[0] > 0);
+}
+
+/* The second source must pass a bucket that the occupancy does not show. */
+static void policed(unit *u, const int64_t *cells, int64_t *lost) {
+    bool is_red = cells[1] && u->turn > 196;
+    u->turn += is_red ? 0 : 4 * cells[1];
+    u->turn -= u->turn > 0;
+    *lost = is_red + fill(u->held, cells[0] + cells[1] - is_red, 300);
+    u->held[0] -= u->held[0] > 0;
+}
+
 static int32_t reset(void *instance, uint64_t seed) {
     unit *u = instance;
     *u = (unit){.slot = u->slot, .stall = u->stall, .random = seed};
@@ -108,8 +126,17 @@ static lb_model *four_ports(void) {
     return model;
 }
 
-/* The first three losses were computed apart from the library, to 0.1%. The others are from plain
- * simulation, and good to about 1% and 2%. */
+static lb_model *half_load(void) {
+    return model_of(buffer(200, 1), onoff(0.02, 0.1, 1), 3);
+}
+
+static lb_model *one_policed(void) {
+    return with(model_of(buffer(300, 1), onoff(0.01, 0.1, 1), 3), onoff(0.005, 0.2, 1), 1);
+}
+
+/* The first three losses were computed apart from the library, to 0.1%. The next three are from
+ * plain simulation, and good to about 1% and 2%. That of the standing queue is by power iteration
+ * of its chain, and the last is the exact solver's for the bucket, times its share of the cells. */
 static const struct {
     unit unit;
     lb_model *(*model)(void);
@@ -120,7 +147,9 @@ static const struct {
              {{round_robin}, two_kinds, true, 3.495e-13},
              {{early_drop}, three_bursts, true, 2.001e-5},
              {{early_drop}, three_bursts, false, 2.001e-5},
-             {{dynamic_thresholds}, four_ports, true, 1.937e-5}};
+             {{dynamic_thresholds}, four_ports, true, 1.937e-5},
+             {{standing}, half_load, false, 1.93885e-8},
+             {{policed}, one_policed, true, 6.9273e-8}};
 
 static lb_sim *sim;
 static lb_model *model;
@@ -172,6 +201,27 @@ START_TEST(conformance_waits_for_a_slow_timer) {
 }
 END_TEST
 
+static void watchdog(unit *u, const int64_t *cells, int64_t *lost) {
+    *lost = fill(u->held, cells[0], 200);
+    u->age = u->held[0] > 20 ? u->age + 1 : 0;
+    int64_t flushed = u->age > 3000 ? u->held[0] : 0;
+    *lost += flushed;
+    u->held[0] -= flushed ? flushed : u->held[0] > 0;
+}
+
+START_TEST(conformance_lets_a_queue_stand) {
+    unit u;
+    lb_conformance *found;
+    set_up(&u, 6, 4096);
+    u.slot = watchdog;
+    OK(lb_sim_conformance(sim, model, device, 3, &found));
+    ck_assert(!lb_conformance_passed(found));
+    ck_assert_int_eq(lb_conformance_device_occupancy(found), 0);
+    lb_conformance_free(found);
+    tear_down();
+}
+END_TEST
+
 /* These draw only when nearly full, so a few overflows show no chance in them. The first two save
  * their generator, and the third does not. */
 START_TEST(branches_do_not_share_rare_draws) {
@@ -198,5 +248,6 @@ END_TEST
 void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, branches_do_not_share_rare_draws, 0, 3);
     tcase_add_loop_test(tests, the_loss_is_the_devices_own, 0, LENGTH(cases));
+    tcase_add_test(tests, conformance_lets_a_queue_stand);
     tcase_add_test(tests, conformance_waits_for_a_slow_timer);
 }
