@@ -91,16 +91,31 @@ static void set_interval(const lb_shard *accumulator, const lbi_tally *tally, lb
         result->log_high = lbi_min(result->log_high, lbi_max(0, result->log_value));
 }
 
+static void warn_of_support(const lb_shard *accumulator, const lbi_tally *tally,
+                            lb_result *result) {
+    double size = lbi_tally_effective_size(tally), replicates = effective_replicates(tally);
+    if (size >= accumulator->least_effective_size && replicates < LEAST_REPLICATES)
+        lbi_result_warn(result, LB_WARN_WEIGHTS,
+                        "the interval rests on the spread between only %.0f effective replicates, "
+                        "of %.0f needed; run longer",
+                        floor(replicates), LEAST_REPLICATES);
+    else
+        lbi_result_warn(
+            result, LB_WARN_WEIGHTS,
+            "the weights cannot support the interval: the effective sample size is "
+            "%.0f, of %.0f needed, and the largest weight is %.2g%% of the sum; run longer",
+            size, accumulator->least_effective_size,
+            100 * tally->largest_weight / tally->sums[LBI_W]);
+}
+
 static void set_estimate(const lb_shard *accumulator, size_t output, const lbi_tally *tally,
                          lb_result *result) {
     double error = lbi_max(lbi_tally_rel_error(tally), unseen_share(accumulator, tally));
     double doubt = tally->sums[LBI_DOUBT] / tally->sums[LBI_Y];
-    double size = lbi_tally_effective_size(tally),
-           share = tally->largest_weight / tally->sums[LBI_W];
     lbi_result_set_log(result, log_estimate(accumulator, output, tally));
     result->rel_error = isfinite(error) ? error : 1;
-    result->details[LB_DETAIL_EFFECTIVE_SAMPLE_SIZE] = size;
-    result->details[LB_DETAIL_LARGEST_WEIGHT_SHARE] = share;
+    result->details[LB_DETAIL_EFFECTIVE_SAMPLE_SIZE] = lbi_tally_effective_size(tally);
+    result->details[LB_DETAIL_LARGEST_WEIGHT_SHARE] = tally->largest_weight / tally->sums[LBI_W];
     if (doubt > TOLERATED_DOUBT * error) {
         result->rel_error += doubt;
         lbi_result_warn(
@@ -110,11 +125,7 @@ static void set_estimate(const lb_shard *accumulator, size_t output, const lbi_t
             100 * doubt);
     }
     if (!(support(accumulator, tally) >= 1))
-        lbi_result_warn(
-            result, LB_WARN_WEIGHTS,
-            "the weights cannot support the interval: the effective sample size is "
-            "%.0f, of %.0f needed, and the largest weight is %.2g%% of the sum; run longer",
-            size, accumulator->least_effective_size, 100 * share);
+        warn_of_support(accumulator, tally, result);
     if (error > 2 * lbi_tally_rel_error(tally) && error > accumulator->rel_error && error > 0.02)
         lbi_result_warn(result, LB_WARN_WEIGHTS,
                         "paths too rare to have been drawn may carry much of the value, which may "
