@@ -9,6 +9,7 @@
     0.06        /* Of the time allowed, for the life: a block takes some four times that.          \
                  */
 #define TRIPS 4 /* To a loss and back. */
+#define MOST_TRIPS 256
 #define UNTWISTED_TRIP 2048
 #define LONGEST_MEMORY 32768
 #define RANDOM_MEMORY 4096 /* Allowed for where chance hides the true one. */
@@ -23,13 +24,13 @@ enum { LIFE_STREAM = 1, TAIL_STREAM, TRIP_STREAM };
 typedef struct {
     uint64_t digest;
     double squares, lost; /* The first is of the occupancy. */
-    int64_t most_held;
+    int64_t most_held, slots;
 } answers;
 
 typedef struct {
     lbi_test_bed bed;
     lbi_audit *audit;
-    int64_t patience, chunk;
+    int64_t patience, chunk, trip_slots;
     void *saved;
     answers now, *aged; /* The second is by chunk, of the long life. */
     size_t chunks;
@@ -62,6 +63,7 @@ static lb_status offer(auditor *a) {
                     ((uint64_t)d->lost << 40);
     a->now.squares += (double)d->occupancy * (double)d->occupancy;
     a->now.lost += (double)d->lost;
+    a->now.slots++;
     a->now.most_held = d->occupancy > a->now.most_held ? d->occupancy : a->now.most_held;
     if (a->checkpoints && ++a->since_checkpoint >= lbi_checkpoint_spacing(d->device) &&
         !d->occupancy)
@@ -299,33 +301,42 @@ static lb_status try_checkpoints(auditor *a, bool uses_save, size_t *first, bool
     return *changes && a->is_random ? changes_on_average(a, changes) : LB_OK;
 }
 
+static lb_status live_on_trips(auditor *a, uint64_t seed) {
+    int64_t affordable = a->audit->age / SELDOM / a->trip_slots;
+    LBI_TRY(begin_life(a, seed, false));
+    return run_trips(a, (int)lbi_max(TRIPS, lbi_min((double)affordable, MOST_TRIPS)));
+}
+
 static lb_status draws_on_trips(auditor *a, bool *draws) {
-    LBI_TRY(begin_life(a, 1, false));
-    LBI_TRY(run_trips(a, TRIPS));
+    LBI_TRY(live_on_trips(a, 1));
     uint64_t digest = a->now.digest;
-    LBI_TRY(begin_life(a, 2, false));
-    LBI_TRY(run_trips(a, TRIPS));
+    LBI_TRY(live_on_trips(a, 2));
     *draws = a->now.digest != digest;
     return LB_OK;
 }
 
-/* A device that seldom draws shows nothing on a few trips. But its saved state depends on the seed,
- * and that part of it survives a restore. */
-static lb_status restores_seed(auditor *a, bool *restores) {
+/* A device that seldom draws may show nothing on the trips. But the part of its state that depends
+ * on the seed moves on during them, and survives a restore. A seed that is only stored does
+ * not move. */
+static lb_status restores_generator(auditor *a, bool *restores) {
     lbi_driver *driver = &a->bed.harness.driver;
     size_t size = driver->device->state_size;
-    unsigned char *other;
-    LBI_ALLOC(a->bed.setup->job->arena, other, size);
-    memset(a->saved, 0, size);
+    unsigned char *first = a->saved, *second, *used;
+    bool moves = false;
+    LBI_ALLOC(a->bed.setup->job->arena, second, size);
+    LBI_ALLOC(a->bed.setup->job->arena, used, size);
+    memset(first, 0, size);
+    LBI_TRY(live_on_trips(a, 2));
+    LBI_TRY(lbi_driver_save(driver, used));
     LBI_TRY(lbi_driver_reset(driver, 1));
-    LBI_TRY(lbi_driver_save(driver, a->saved));
+    LBI_TRY(lbi_driver_save(driver, first));
     LBI_TRY(lbi_driver_reset(driver, 2));
-    LBI_TRY(lbi_driver_save(driver, other));
-    *restores = memcmp(a->saved, other, size) != 0;
-    LBI_TRY(lbi_driver_reset(driver, 2));
-    LBI_TRY(lbi_driver_restore(driver, a->saved));
-    LBI_TRY(lbi_driver_save(driver, other));
-    *restores &= memcmp(a->saved, other, size) == 0;
+    LBI_TRY(lbi_driver_save(driver, second));
+    for (size_t i = 0; i < size; i++)
+        moves |= first[i] != second[i] && used[i] != second[i];
+    LBI_TRY(lbi_driver_restore(driver, first));
+    LBI_TRY(lbi_driver_save(driver, second));
+    *restores = moves && memcmp(first, second, size) == 0;
     return LB_OK;
 }
 
@@ -340,7 +351,7 @@ static lb_status judge(auditor *a) {
         if (first > a->chunks)
             LBI_TRY(draws_on_trips(a, &audit->saves_generator));
         if (audit->restores_well && !audit->saves_generator)
-            LBI_TRY(restores_seed(a, &audit->saves_generator));
+            LBI_TRY(restores_generator(a, &audit->saves_generator));
         if (audit->restores_well && !audit->saves_generator)
             return LB_OK;
     }
@@ -375,6 +386,7 @@ static lb_status run(auditor *a, const lbi_setup *setup) {
     LBI_TRY(begin_life(a, 1, false));
     LBI_TRY(run_trips(a, 1));
     uint64_t first_trip = a->now.digest;
+    a->trip_slots = a->now.slots + 1;
     LBI_TRY(begin_life(a, 1, false));
     LBI_TRY(run_trips(a, 1));
     a->audit->resets_badly = a->now.digest != first_trip;

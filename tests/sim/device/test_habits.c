@@ -201,6 +201,19 @@ START_TEST(conformance_waits_for_a_slow_timer) {
 }
 END_TEST
 
+/* Lives are samples only where a generator is saved; thirty of them take long. */
+START_TEST(a_seed_that_is_only_stored_costs_nothing) {
+    unit u;
+    lb_result *loss;
+    set_up(&u, 2, 1 << 19);
+    OK(lb_sim_device_loss(sim, model, device, &loss));
+    ck_assert(lb_result_is_sound(loss));
+    ck_assert_double_lt(lb_result_detail(loss, LB_DETAIL_BLOCKS), 30);
+    lb_result_free(loss);
+    tear_down();
+}
+END_TEST
+
 static void watchdog(unit *u, const int64_t *cells, int64_t *lost) {
     *lost = fill(u->held, cells[0], 200);
     u->age = u->held[0] > 20 ? u->age + 1 : 0;
@@ -248,6 +261,7 @@ END_TEST
 void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, branches_do_not_share_rare_draws, 0, 3);
     tcase_add_loop_test(tests, the_loss_is_the_devices_own, 0, LENGTH(cases));
+    tcase_add_test(tests, a_seed_that_is_only_stored_costs_nothing);
     tcase_add_test(tests, conformance_lets_a_queue_stand);
     tcase_add_test(tests, conformance_waits_for_a_slow_timer);
 }

@@ -78,7 +78,7 @@ static const struct {
     {two_queues, {LBI_MEAN, 0}, LB_METHOD_CRUDE, 0.55073688144440858},
     {policer, {LBI_LOSS, 0}, LB_METHOD_TWIST, -11.581230567870834},
 };
-#define DEVICE_PIN (-3.0287374047650011)
+#define DEVICE_PIN (-3.04389075038375)
 #define PACKET_DEVICE_PIN (-8.3479941005504088)
 
 static lb_sim *three_blocks(lb_method method) {
