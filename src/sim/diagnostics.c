@@ -15,12 +15,30 @@ static double effective_replicates(const lbi_tally *tally) {
     return s[LBI_YY] > 0 ? s[LBI_Y] / s[LBI_YY] * s[LBI_Y] : 0;
 }
 
+static bool has_unbounded_weights(const lb_shard *accumulator) {
+    return accumulator->draft->method == LB_METHOD_TWIST && !(accumulator->norm_order > 0);
+}
+
+/* Skewed weights make most runs a little low, with too small a variance. Where nothing bounds them,
+ * the error allows for one more path as heavy as the heaviest. */
+static double seen_error(const lb_shard *accumulator, const lbi_tally *tally) {
+    const double *s = tally->sums;
+    double error = lbi_tally_rel_error(tally);
+    if (!has_unbounded_weights(accumulator) || s[LBI_EVENTS] == 0)
+        return error;
+    double excess = tally->largest_weight / s[LBI_W] - 1 / s[LBI_EVENTS];
+    return sqrt(error * error + excess * excess);
+}
+
 /* Reaches 1 when the weights can support an interval. */
 static double support(const lb_shard *accumulator, const lbi_tally *tally) {
     double size = lbi_tally_effective_size(tally), largest = tally->largest_weight;
     if (size == 0)
         return 0;
-    double spread = LARGEST_SQUARE_SHARE * (tally->sums[LBI_WW] / largest) / largest;
+    /* To prolong only the runs that met a heavy path would leave the rest low on average. */
+    double spread = has_unbounded_weights(accumulator)
+                        ? INFINITY
+                        : LARGEST_SQUARE_SHARE * (tally->sums[LBI_WW] / largest) / largest;
     return lbi_min(lbi_min(size / accumulator->least_effective_size, spread),
                    effective_replicates(tally) / LEAST_REPLICATES);
 }
@@ -44,7 +62,7 @@ double lbi_accumulator_progress(const lb_shard *accumulator) {
     for (size_t k = lbi_answer_count(accumulator); least >= 1 && k-- > 0;) {
         lbi_tally tally = lbi_accumulator_tally(accumulator, k);
         /* Go on until what is unseen is less than what is seen, or well below the target. */
-        double error = lbi_tally_rel_error(&tally), unseen = unseen_share(accumulator, &tally);
+        double error = seen_error(accumulator, &tally), unseen = unseen_share(accumulator, &tally);
         double ratio = accumulator->rel_error / (unseen > error ? 4 * unseen : error);
         least = lbi_min(least, lbi_min(ratio * ratio, support(accumulator, &tally)));
     }
@@ -110,7 +128,7 @@ static void warn_of_support(const lb_shard *accumulator, const lbi_tally *tally,
 
 static void set_estimate(const lb_shard *accumulator, size_t output, const lbi_tally *tally,
                          lb_result *result) {
-    double error = lbi_max(lbi_tally_rel_error(tally), unseen_share(accumulator, tally));
+    double error = lbi_max(seen_error(accumulator, tally), unseen_share(accumulator, tally));
     double doubt = tally->sums[LBI_DOUBT] / tally->sums[LBI_Y];
     lbi_result_set_log(result, log_estimate(accumulator, output, tally));
     result->rel_error = isfinite(error) ? error : 1;
@@ -126,7 +144,8 @@ static void set_estimate(const lb_shard *accumulator, size_t output, const lbi_t
     }
     if (!(support(accumulator, tally) >= 1))
         warn_of_support(accumulator, tally, result);
-    if (error > 2 * lbi_tally_rel_error(tally) && error > accumulator->rel_error && error > 0.02)
+    if (error > 2 * seen_error(accumulator, tally) && error > accumulator->rel_error &&
+        error > 0.02)
         lbi_result_warn(result, LB_WARN_WEIGHTS,
                         "paths too rare to have been drawn may carry much of the value, which may "
                         "then be too low; run longer, or use the exact method");
