@@ -1,6 +1,7 @@
 /* The replicates. Each restarts the traffic and warms up. It also resets the system, unless that
  * has a lifetime: then a block is one life. */
 #include "sim/engine/pilot.h"
+#include "sim/engine/windows.h"
 
 #include <string.h>
 
@@ -16,24 +17,22 @@ static bool counts_episodes(const lbi_plan *plan) {
     return plan->event == 1;
 }
 
-static double window(const lbi_plan *plan) {
-    return (double)plan->segments * (double)plan->gap * (double)plan->stride;
-}
-
 /* Adds one window to a replicate's sums. */
 static void measure(lbi_path *path, lbi_yield *sum, lbi_tally *tallies) {
     const lbi_plan *plan = path->plan;
     const lbi_system *system = plan->system;
+    double copies = path->particle.multiplicity;
     for (int64_t i = 0; i < plan->segments && path->status == LB_OK; i++) {
         lbi_yield yield = lbi_chain_segment(path, NULL, tallies);
         for (size_t k = 0; k < system->outputs; k++) {
             /* A plain run's own base cancels much of its noise, but none of a branch's. */
             bool is_known = plan->law_count && system->base_rates[k] > 0;
             sum->sums[k] += yield.sums[k];
-            sum->bases[k] += is_known ? system->base_rates[k] * (double)(plan->gap * plan->stride)
-                                      : yield.bases[k];
+            sum->bases[k] +=
+                copies * (is_known ? system->base_rates[k] * (double)(plan->gap * plan->stride)
+                                   : yield.bases[k]);
         }
-        sum->bases[0] += yield.surplus;
+        sum->bases[0] += copies * yield.surplus;
         tallies[0].sums[LBI_DOUBT] += yield.doubted;
     }
 }
@@ -58,25 +57,51 @@ static double hann(double x) {
 static void live(lbi_path *path, lbi_tally *tallies) {
     const lbi_plan *plan = path->plan;
     double warm_up = lbi_max((double)plan->warm_up, (double)plan->density_warm_up);
-    double life = lbi_max((double)plan->system->lifetime,
-                          REPLICATES_IN_A_LIFE * (1 + plan->skipped) * (warm_up + window(plan)));
+    double life =
+        lbi_max((double)plan->system->lifetime,
+                REPLICATES_IN_A_LIFE * (1 + plan->skipped) * (warm_up + lbi_window(plan)));
     bool is_one_replicate = plan->law_count && plan->system->is_one_sample;
     lbi_yield sum = {0};
     lbi_path_start(path);
     while (path->status == LB_OK && (double)path->particle.now < life) {
-        double ticks = warm_up + lbi_rng_uniform(&path->rng) * (warm_up + window(plan)) / 8;
-        double age = ((double)path->particle.now + ticks + window(plan) / 2) / life;
+        double ticks = warm_up + lbi_rng_uniform(&path->rng) * (warm_up + lbi_window(plan)) / 8;
+        double age = ((double)path->particle.now + ticks + lbi_window(plan) / 2) / life;
         if (age < 1 && lbi_rng_uniform(&path->rng) * (1 + plan->skipped) < hann(age)) {
             lbi_chain_warm_up(path, (int64_t)ticks);
             measure(path, &sum, tallies);
             if (!is_one_replicate)
                 end_replicate(plan, &sum, tallies);
         } else {
-            lbi_path_run(path, plan->laws, (int64_t)(ticks + window(plan)));
+            lbi_path_run(path, plan->laws, (int64_t)(ticks + lbi_window(plan)));
         }
     }
     if (is_one_replicate)
         end_replicate(plan, &sum, tallies);
+}
+
+/* A replicate is an even part of the area under Hann's window, which is 1 / 2. Single windows would
+ * differ by whether they hold a stall, though the stalls in a life do not vary, and the error would
+ * be far too large. Traffic is not restarted in every part, so its offsets may be the life's. */
+static void live_in_windows(lbi_path *path, lbi_tally *tallies) {
+    const lbi_plan *plan = path->plan;
+    const lbi_system *system = plan->system;
+    double window = lbi_window(plan), area = 0;
+    double life = lbi_max((double)system->lifetime, REPLICATES_IN_A_LIFE * window);
+    bool is_one_replicate =
+        system->traffic->is_frozen || (plan->law_count && system->is_one_sample);
+    lbi_yield sum = {0};
+    for (int64_t from = lbi_windows_start(path);
+         path->status == LB_OK && (double)from + window / 2 < life; from += (int64_t)window) {
+        double chance = hann(((double)from + window / 2) / life);
+        if (lbi_windows_try(path, from, chance))
+            measure(path, &sum, tallies);
+        area += chance * window / life;
+        if (!is_one_replicate && area >= 0.5 / REPLICATES_IN_A_LIFE) {
+            end_replicate(plan, &sum, tallies);
+            area = 0;
+        }
+    }
+    end_replicate(plan, &sum, tallies);
 }
 
 static lb_status run_block(void *worker, lbi_block *block) {
@@ -86,7 +111,7 @@ static lb_status run_block(void *worker, lbi_block *block) {
     path->spent = 0;
     lbi_path_seed(path, block->rng);
     if (plan->system->lifetime)
-        live(path, block->tallies);
+        (plan->system->bad_ages ? live_in_windows : live)(path, block->tallies);
     for (int64_t i = 0; i < plan->replicates && path->status == LB_OK; i++) {
         path->particle.now = 0;
         lbi_path_reset_system(path);
@@ -127,7 +152,7 @@ static void plan_plain(lbi_pilot *pilot) {
     plan->segments = PLAIN_SEGMENTS;
     memset(plan->log_scales, 0, sizeof plan->log_scales);
     pilot->branch_work = (double)plan->stride * plan->work_per_tick;
-    if (window(plan) < needed)
+    if (lbi_window(plan) < needed)
         lbi_result_warn(
             pilot->draft, LB_WARN_RARE_PHASE,
             "sources[%zu] enters one of its phases too seldom for plain simulation; "
@@ -157,8 +182,8 @@ void lbi_plan_blocks(lbi_pilot *pilot, lbi_estimator *estimator) {
     plan->replicates =
         system->lifetime ? 0 : (int64_t)lbi_min(ceil(BLOCK_WORK / (work + 20)), 1024);
     double longest = (double)system->lifetime / MOST_IN_A_LIFE / (1 + plan->skipped);
-    if (longest > window(plan))
-        plan->segments *= (int64_t)(longest / window(plan));
+    if (longest > lbi_window(plan))
+        plan->segments *= (int64_t)(longest / lbi_window(plan));
     for (size_t k = 0; k < system->outputs; k++)
         log_scales[k] = k == 1 && counts_episodes(plan) ? 0 : plan->log_scales[k];
     estimator->plan = plan;

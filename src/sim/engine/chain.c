@@ -92,8 +92,8 @@ static void step_and_score(segment *s, size_t law) {
     }
     if (s->observer && path->status == LB_OK)
         s->observer->stride(s->observer->context, path,
-                            p->multiplicity > 1 ? log_weight + lbi_log(p->multiplicity)
-                                                : log_weight);
+                            p->multiplicity != 1 ? log_weight + lbi_log(p->multiplicity)
+                                                 : log_weight);
 }
 
 static size_t draw_law(lbi_path *path, bool at_birth) {
@@ -152,7 +152,7 @@ static void grow(segment *s, double multiplicity) {
     lbi_particle *p = &path->particle;
     lbi_path_push(path, 1);
     size_t trunk = path->stack_bytes;
-    p->multiplicity = multiplicity;
+    p->multiplicity *= multiplicity;
     do {
         for (bool lives = true; lives && path->status == LB_OK && choose_law(path);) {
             double work = path->work;
@@ -200,13 +200,15 @@ static void watch(segment *s) {
     }
 }
 
-/* One birth, before a stride that is drawn at random: each then has the same chance. */
+/* One birth, before a stride that is drawn at random: each then has the same chance. Bad ages
+ * have their own rate. */
 static void run_branching(segment *s) {
     lbi_path *path = s->path;
     int64_t gap = path->plan->gap, birth = (int64_t)lbi_rng_below(&path->rng, (uint64_t)gap);
     for (int64_t stride = 0; stride < gap && path->status == LB_OK; stride++) {
         double rate = lbi_birth_rate(path->plan, path->particle.now);
-        if (rate == 1 || (stride == birth && rate > 0)) {
+        bool is_bad = lbi_is_bad_age(path->plan->system, path->particle.now);
+        if (rate > 0 && (is_bad ? lbi_rng_uniform(&path->rng) < rate : stride == birth)) {
             if (s->yield.births++ > 0)
                 watch(s);
             grow(s, 1);

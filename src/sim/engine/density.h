@@ -24,14 +24,15 @@ void lbi_density_update(const lbi_plan *plan, int64_t from, size_t zone, bool is
  * each is doubled that many times. Below 0, each branch survives with a chance of 2 to that. */
 int lbi_density_control(const lbi_plan *plan, double height, lbi_density *density);
 
+static inline bool lbi_is_bad_age(const lbi_system *system, int64_t now) {
+    return system->bad_ages && now < system->lifetime && system->bad_ages[now / system->age_span];
+}
+
 /* The chance of a birth before the stride that starts at this tick. */
 static inline double lbi_birth_rate(const lbi_plan *plan, int64_t now) {
-    const lbi_system *system = plan->system;
     if (plan->law_count < 2)
         return 0;
-    bool is_bad =
-        system->bad_ages && now < system->lifetime && system->bad_ages[now / system->age_span];
-    return is_bad ? 1 : 1 / (double)plan->gap;
+    return lbi_is_bad_age(plan->system, now) ? plan->bad_rate : 1 / (double)plan->gap;
 }
 
 /* Whether a branch that leaves this law ends. A split one is ended by its height instead. */

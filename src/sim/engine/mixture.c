@@ -12,9 +12,10 @@
 /* Branches take this many times the trunk's work. More would start them from like states. */
 #define EFFORT 6.0
 #define EFFORT_IN_A_LIFE 2.0 /* A long life needs its trunk in any case. */
-#define EFFORT_AT_GOOD_AGES 0.5
 /* A life costs at most this many plain ones, so that a run has time for several. */
 #define DEAREST_LIFE 8.0
+/* Its bad ages take at most this many. More branches there would start from like states. */
+#define BAD_AGES_WORK 5.0
 /* Of the births, spread over the laws as the search rated them: a round may see none of the events
  * of a way that makes up a tenth. */
 #define DEFENSIVE_SHARE 0.25
@@ -38,18 +39,19 @@ typedef struct {
     double log_tails[LBI_RUNGS + 1];
     /* From 0.1 where the laws fit well, to 1. It scales the effort spent on what they miss. */
     double caution;
-    double splitting;  /* Split paths for each branch that is born. */
-    double thrift;     /* Up to 1: cuts those where restoring a state is dear. */
-    double evidence;   /* Effective events so far. */
-    double climb_time; /* The ticks to the event, by the likeliest way. */
-    double pace;       /* The laws' typical divergence. */
+    double splitting;      /* Split paths for each branch that is born. */
+    double thrift;         /* Up to 1: cuts those where restoring a state is dear. */
+    double evidence;       /* Effective events so far. */
+    double ordinary_share; /* Of the events, outside the windows with a bad age. */
+    double bad_effort;     /* Up to 1: cuts the births and splits at those. */
+    double climb_time;     /* The ticks to the event, by the likeliest way. */
+    double pace;           /* The laws' typical divergence. */
     /* By law, as learnt: shares of births and of entries, and the rate of leaving a tick. */
     double born[LBI_MOST_LAWS], enters[LBI_MOST_LAWS], leaving[LBI_MOST_LAWS];
 } tuner;
 
 static double effort(const tuner *t) {
-    const lbi_system *system = t->plan->system;
-    return system->bad_ages ? EFFORT_AT_GOOD_AGES : system->lifetime ? EFFORT_IN_A_LIFE : EFFORT;
+    return t->plan->system->lifetime ? EFFORT_IN_A_LIFE : EFFORT;
 }
 
 static void normalize(double *shares, size_t count) {
@@ -84,6 +86,11 @@ static void set_pieces(const tuner *t) {
                                     2 * (double)plan->stride / t->climb_time);
 }
 
+/* The ticks that cost as much to run as one stride does to weigh. */
+static double weighing_ticks(const lbi_plan *plan) {
+    return (double)(8 + plan->law_count) / plan->work_per_tick;
+}
+
 /* A stride is short enough that the density changes little in one. So does the height, or else
  * splitting would be blind to a quick overflow that no law explains. It need not be so short that
  * weighing it costs more than running it, unless the density would then move by over a nat. */
@@ -91,7 +98,7 @@ static void set_stride(tuner *t) {
     lbi_plan *plan = t->plan;
     const lbi_system *system = plan->system;
     double filling = system->top / system->service / (plan->law_count > 1 ? 5 : 10);
-    double overhead = 4 * (double)(8 + plan->law_count) / plan->work_per_tick;
+    double overhead = 4 * weighing_ticks(plan);
     double shortest = lbi_clamp(overhead, 0.02 / t->pace, (1.5 - 0.7 * t->caution) / t->pace);
     if (plan->law_count == 1)
         shortest = 0;
@@ -145,7 +152,13 @@ static void set_lengths(const tuner *t, double patience) {
     double window =
         (system->traffic->is_frozen || system->replays ? 1 : 12) * warm_up / (1 + effort(t));
     plan->segments = (int64_t)lbi_clamp(window / segment, 1, 96);
+    plan->bad_rate = lbi_max(t->bad_effort, 1 / (double)plan->gap);
     plan->most_strides = (int64_t)(patience * (strides + 10));
+    /* Ordinary windows are measured as often as they matter, and for at least a plain life's work.
+     * A stall that comes after so many cells, and not slots, is at other ages in each life. */
+    double dearness = (1 + effort(t)) * (1 + weighing_ticks(plan) / (double)plan->stride);
+    if (system->bad_ages)
+        plan->skipped = 1 / lbi_max(t->ordinary_share, 1 / dearness) - 1;
 }
 
 /* With weights in proportion to the tail, each of its nats holds as many paths, however poor the
@@ -154,7 +167,7 @@ static void set_splitting(const tuner *t) {
     lbi_plan *plan = t->plan;
     double born = t->pilot->branch_time / ((double)plan->gap * (double)plan->stride);
     double paths = plan->law_count > 1 ? t->splitting * born : 4 * effort(t);
-    paths *= t->thrift;
+    paths *= t->thrift * t->bad_effort;
     double log_paths = lbi_log(paths / lbi_max(t->pilot->nats, 3));
     for (size_t rung = 0; rung <= plan->rungs; rung++) {
         /* A split path ends only by being too light, so at the usual heights any weight must be. */
@@ -169,7 +182,7 @@ static void set_splitting(const tuner *t) {
 static void learn_tails(tuner *t) {
     const lbi_round *round = &t->round;
     size_t rungs = t->plan->rungs, known = 0;
-    double *tails = t->log_tails, strides = round->segments * (double)t->plan->gap;
+    double *tails = t->log_tails, strides = round->ticks / (double)t->plan->stride;
     double slope = (tails[rungs] - tails[0]) / (double)rungs;
     for (size_t rung = 0; rung <= rungs; rung++) {
         tails[rung] = rung ? lbi_min(round->tails[rung].sum - lbi_log(strides), 0) : 0;
@@ -185,14 +198,15 @@ static void learn_tails(tuner *t) {
         tails[rung] = lbi_min(tails[rung - 1], lbi_max(tails[rung], tails[rung - 1] + slope));
 }
 
-/* Effective events a segment; or less if some rung on the way up is much worse known, as an
- * unforeseen way to overflow may slip from view there. */
+/* Effective events for each segment that matters; or less if some rung on the way up is much worse
+ * known, as an unforeseen way to overflow may slip from view there. */
 static double fit(const tuner *t) {
     double size = lbi_effective_size(t->round.events);
     for (size_t rung = 1; 5 * rung <= 4 * t->plan->rungs; rung++)
         if (isfinite(t->round.tails[rung].sum))
             size = lbi_min(size, 6 * lbi_effective_size(t->round.tails[rung]));
-    return size / t->round.segments;
+    double bad = t->round.bad_segments;
+    return size / (bad + t->ordinary_share * (t->round.segments - bad));
 }
 
 static void learn_weights(tuner *t) {
@@ -203,6 +217,7 @@ static void learn_weights(tuner *t) {
     double afforded =
         (plan->law_count > 1 ? 3 : 12 * effort(t)) * (round->work - round->split_work);
     t->thrift = lbi_min(1, t->thrift * lbi_clamp(afforded / (round->split_work + 1), 0.1, 2));
+    t->ordinary_share = size > 0 ? lbi_exp(round->ordinary.sum - round->events.sum) : 1;
     t->caution = lbi_clamp(SMOOTH * SMOOTH / (fit(t) * fit(t) + 1e-9), 0.1, 1);
     t->splitting = 0.6 * lbi_clamp(sqrt(SMOOTH / 2 / (fit(t) + 1e-9)), 1, 2) * t->caution;
     learn_tails(t);
@@ -215,6 +230,10 @@ static void learn_weights(tuner *t) {
     double plain_work = plan->work_per_tick * (double)plan->gap * (double)plan->stride;
     if (plan->system->lifetime && !plan->system->bad_ages)
         plan->skipped = lbi_max(0, pilot->branch_work / plain_work / DEAREST_LIFE - 1);
+    if (round->bad_work > 0) {
+        double lived = plan->work_per_tick * round->ticks * (1 + plan->skipped);
+        t->bad_effort = lbi_clamp(t->bad_effort * BAD_AGES_WORK * lived / round->bad_work, 0.02, 1);
+    }
     pilot->nats = lbi_max(3, size >= 5 ? -round->log_weight : -lbi_min(log_top, log_scale));
     plan->log_scales[0] = plan->log_scales[1] = lbi_min(log_scale, 0);
     /* A light path still matters if it goes on losing for the whole of a long burst. */
@@ -299,7 +318,7 @@ static void first_guess(tuner *t) {
     size_t levels = plan->system->levels;
     double nats = t->pilot->nats;
     plan->rungs = levels && levels < LBI_RUNGS ? levels : LBI_RUNGS;
-    t->caution = t->splitting = t->thrift = 1;
+    t->caution = t->splitting = t->thrift = t->bad_effort = 1;
     t->climb_time = t->pilot->branch_time;
     for (size_t k = 1; k < plan->law_count; k++)
         t->born[k] = plan->laws[k].least_share * plan->laws[k].least_share;
@@ -320,7 +339,9 @@ static lb_status run_round(tuner *t, uint64_t index) {
         t->plan->log_heavy[rung] = 1;
     double segment = (double)t->plan->gap * (double)t->plan->stride;
     t->round.least_segments = 100 + 10 * (double)t->plan->law_count;
-    if (index > 0)
+    if (t->plan->system->bad_ages)
+        t->round.least_ticks = t->plan->system->survey / (1 + t->plan->skipped);
+    else if (index > 0)
         t->round.least_segments += t->plan->system->survey / segment / (1 + t->plan->skipped);
     t->round.most_segments = lbi_max(t->round.most_segments, t->round.least_segments);
     if (status == LB_OK)
@@ -336,10 +357,8 @@ static lb_status run_round(tuner *t, uint64_t index) {
 /* Whether a long plain run saw far more than the branches foretell, or they fit too poorly to beat
  * it. An event that they make rarer than 1 in 50 such runs was not seen by luck. */
 static bool plain_is_better(const tuner *t, double size) {
-    const lbi_plan *plan = t->plan;
-    const lbi_system *system = plan->system;
-    double ticks = t->round.segments * (double)plan->gap * (double)plan->stride;
-    double foretold = lbi_exp(t->round.events.sum) / ticks * system->seen_ticks;
+    const lbi_system *system = t->plan->system;
+    double foretold = lbi_exp(t->round.events.sum) / t->round.ticks * system->seen_ticks;
     double episodes = system->seen_episodes;
     if (!(episodes > 0))
         return false;
@@ -347,14 +366,15 @@ static bool plain_is_better(const tuner *t, double size) {
            (episodes >= 4 && size < TRUSTED_SIZE);
 }
 
-/* Where the laws fit poorly, a plain run gets the last round's work, if they foretell that it has a
- * chance. It wins with more effective events, and they have no weights to doubt. */
+/* Where the laws fit poorly, or a plain life saw the event, a plain run gets the last round's work,
+ * if they foretell that it has a chance. It wins with more effective events, and they have no
+ * weights to doubt. */
 static bool plain_wins_a_round(const tuner *t, double size) {
     const lbi_plan *plan = t->plan;
     double ticks = t->round.work / plan->work_per_tick;
-    double covered = t->round.segments * (double)plan->gap * (double)plan->stride;
-    double foretold = lbi_exp(t->round.events.sum) / covered * ticks;
-    if (fit(t) > SMOOTH / 4 || foretold < size / 4 || t->pilot->is_cut_short)
+    double foretold = lbi_exp(t->round.events.sum) / t->round.ticks * ticks;
+    bool is_doubtful = fit(t) <= SMOOTH / 4 || plan->system->seen_episodes > 0;
+    if (!is_doubtful || foretold < size / 4 || t->pilot->is_cut_short)
         return false;
     return lbi_plain_effective_size(t->pilot, ticks) > lbi_max(size, TRUSTED_SIZE / 4);
 }

@@ -10,7 +10,7 @@ typedef struct {
     double height;
     size_t law, zone;
     size_t depth;        /* Strides since it left the trunk. */
-    double multiplicity; /* It stands for this many copies, which there was no room to make. */
+    double multiplicity; /* It counts as this many, as when there was no room for copies. */
     lbi_density density; /* Last, as only its laws in use are saved. */
 } lbi_particle;
 
@@ -28,6 +28,7 @@ typedef struct {
     lbi_reading reading; /* Of the last stride or run. */
     double work, spent;  /* In all: steps of some ten nanoseconds; slots, or packets. */
     double next_poll;
+    bool is_in_bad_window; /* See windows.h. */
 
     /* Unless it is NULL, it is shown each batch before the system is. */
     lb_status (*tap)(void *context, const lbi_batch *batch);

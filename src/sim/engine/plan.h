@@ -64,7 +64,8 @@ typedef struct {
     int64_t gap;                      /* Strides between births; they make one segment. */
     int64_t segments;                 /* Of one replicate. */
     int64_t replicates;               /* Of one block, unless the system has a lifetime. */
-    double skipped;       /* In a life: the windows that run plainly for each that has branches. */
+    double skipped;  /* In a life: the ordinary windows that run plainly, for each with branches. */
+    double bad_rate; /* Births a stride, at a bad age. */
     int64_t most_strides; /* A segment that has taken as many makes no more copies. */
 
     size_t rungs;                          /* Even steps of the height. */
@@ -95,6 +96,11 @@ lb_status lbi_fit_tilts(const lbi_job *job, const lbi_traffic *traffic, const do
 
 static inline double lbi_clamp(double value, double low, double high) {
     return lbi_max(low, lbi_min(value, high));
+}
+
+/* The ticks that one replicate measures. */
+static inline double lbi_window(const lbi_plan *plan) {
+    return (double)plan->segments * (double)plan->gap * (double)plan->stride;
 }
 
 static inline size_t lbi_zone_of(const lbi_plan *plan, double height) {

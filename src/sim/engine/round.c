@@ -1,5 +1,7 @@
 #include "sim/engine/round.h"
 
+#include "sim/engine/windows.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -109,12 +111,17 @@ static void run_segment(recorder *r) {
     memset(r->entered, 0, sizeof r->entered);
     lbi_yield yield = lbi_chain_segment(r->path, &(lbi_observer){on_stride, on_backtrack, r}, NULL);
     round->segments++;
+    round->bad_segments += r->path->is_in_bad_window;
+    round->ticks += r->path->particle.multiplicity * (double)plan->gap * (double)plan->stride;
     round->births += yield.births;
     round->strides += yield.strides;
     round->split_strides += yield.split_strides;
     round->split_work += yield.split_work;
     round->work += r->path->work - work;
+    round->bad_work += r->path->is_in_bad_window ? r->path->work - work : 0;
     add(&round->events, r->log_events);
+    if (!r->path->is_in_bad_window)
+        add(&round->ordinary, r->log_events);
     for (size_t rung = plan->rungs + 1; rung-- > 0;)
         add(&round->tails[rung], tail = lbi_log_add(tail, r->rungs[rung]));
     for (size_t k = 0; k < plan->law_count; k++)
@@ -128,6 +135,8 @@ static bool is_over(lbi_pilot *pilot, const lbi_round *round) {
         return false;
     if (lbi_pilot_is_late(pilot))
         return true;
+    if (round->ticks < round->least_ticks)
+        return false;
     return round->segments >= round->most_segments ||
            round->strides > PATIENCE * usual * round->most_segments ||
            round->split_work > PATIENCE * round->most_segments / round->segments *
@@ -137,26 +146,39 @@ static bool is_over(lbi_pilot *pilot, const lbi_round *round) {
                 round->enough_size / (1 + lbi_pilot_is_dear(pilot)));
 }
 
+/* Goes on from the end of the last window. Bad ages are known only within a lifetime. */
+static void find_window(lbi_path *path, bool is_first) {
+    for (int64_t from = path->particle.now;; from += (int64_t)lbi_window(path->plan)) {
+        if (is_first || from >= path->plan->system->lifetime)
+            from = lbi_windows_start(path);
+        is_first = false;
+        if (lbi_windows_try(path, from, 1))
+            return;
+    }
+}
+
 lb_status lbi_run_round(lbi_pilot *pilot, uint64_t stream, lbi_arena *arena, lbi_round *round) {
     const lbi_plan *plan = pilot->plan;
     lbi_path *path = pilot->path;
     size_t count = plan->system->traffic->statistic_count;
     const lbi_log_sums none = {-INFINITY, -INFINITY};
     *round = (lbi_round){round->least_segments, round->most_segments, round->enough_size,
-                         .events = none};
+                         round->least_ticks,    .events = none,       .ordinary = none};
     for (size_t rung = 0; rung <= LBI_RUNGS; rung++)
         round->tails[rung] = none;
     for (size_t k = 0; k < plan->law_count; k++)
         LBI_ALLOC(arena, round->laws[k].statistics, LBI_ZONES * count);
     recorder r = {round, path, .stride_bytes = sizeof(stride_record) + count * sizeof(double)};
-    int64_t skipped = (int64_t)(plan->skipped * (double)plan->segments * (double)plan->gap *
-                                (double)plan->stride);
+    int64_t skipped = (int64_t)(plan->skipped * lbi_window(plan));
     lbi_path_seed_pilot(path, stream);
     for (int64_t i = 0; path->status == LB_OK && !is_over(pilot, round); i++) {
-        if (i == 0 || (i % plan->segments == 0 && !plan->system->lifetime))
-            lbi_path_start(path);
-        if (i % plan->segments == 0)
+        if (i % plan->segments == 0 && plan->system->bad_ages) {
+            find_window(path, i == 0);
+        } else if (i % plan->segments == 0) {
+            if (i == 0 || !plan->system->lifetime)
+                lbi_path_start(path);
             lbi_chain_warm_up(path, plan->warm_up + skipped);
+        }
         run_segment(&r);
     }
     free(r.strides);

@@ -23,10 +23,11 @@ typedef struct {
 } lbi_law_record;
 
 typedef struct {
-    double least_segments, most_segments, enough_size; /* When to stop. */
+    double least_segments, most_segments, enough_size, least_ticks; /* When to stop. */
 
-    double segments, births, strides, split_strides, work, split_work;
-    lbi_log_sums events;
+    double ticks; /* Of the segments, each counted as its events are. */
+    double segments, bad_segments, births, strides, split_strides, work, split_work, bad_work;
+    lbi_log_sums events, ordinary;     /* The second are those outside windows with a bad age. */
     double log_weight;                 /* The events' mean log weight. */
     lbi_log_sums tails[LBI_RUNGS + 1]; /* The weight of the strides that ended on or above each. */
     lbi_law_record laws[LBI_MOST_LAWS];

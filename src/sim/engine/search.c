@@ -11,7 +11,9 @@
 #define LADDER 1.35   /* For a tilt that works. */
 #define PROGRESS 0.5  /* Nats; less is noise. */
 #define FITS 12
-#define PRELUDE_SHARE 0.4 /* Against 1 for the likeliest way. */
+#define PRELUDE_SHARE 0.4 /* Against 1 for the likeliest way, */
+#define GENTLER_SHARE 0.7 /* as is this. */
+#define GENTLER_LAWS 2
 /* Costs that spread by s nats leave about e^(-s^2) of the paths effective, before any splitting. */
 #define GOOD_SPREAD 1.6
 #define FIT_WORK 2e5  /* Of the climbs for one fit, */
@@ -161,6 +163,25 @@ static lb_status adopt(search *s, lbi_trial *trials, size_t count) {
     return LB_OK;
 }
 
+/* The climbs set out at ordinary ages. At a bad one the queue gets less service, and a gentler
+ * surge fills it: by how much, the rounds find out. */
+static lb_status adopt_gentler(const lbi_pilot *pilot) {
+    lbi_plan *plan = pilot->plan;
+    const lbi_mixed_law *likeliest = &plan->laws[1];
+    size_t tilts = LBI_ZONES * plan->system->traffic->flow_count;
+    double factor = 1;
+    for (int i = 0; i < GENTLER_LAWS && plan->law_count < LBI_MOST_LAWS; i++) {
+        lbi_mixed_law *law = &plan->laws[plan->law_count++];
+        factor /= 2;
+        *law = (lbi_mixed_law){.divergence = likeliest->divergence * factor * factor,
+                               .least_share = GENTLER_SHARE};
+        LBI_ALLOC(pilot->job->arena, law->tilts, tilts);
+        for (size_t at = 0; at < tilts; at++)
+            law->tilts[at] = lbi_scaled_tilt(likeliest->tilts[at], factor);
+    }
+    return LB_OK;
+}
+
 static lb_status adopt_preludes(const lbi_pilot *pilot, const lbi_ways *ways) {
     lbi_plan *plan = pilot->plan;
     size_t flows = plan->system->traffic->flow_count;
@@ -197,6 +218,8 @@ static lb_status run(search *s, const lbi_ways *ways) {
             LBI_TRY(first_climbs(s, &trials[i]));
     LBI_TRY(sift(s, trials, &count));
     LBI_TRY(adopt(s, trials, count));
+    if (count && ways->system->bad_ages)
+        LBI_TRY(adopt_gentler(s->pilot));
     return count ? adopt_preludes(s->pilot, ways) : LB_OK;
 }
 
