@@ -1,9 +1,10 @@
-/* The single-queue simulator at today's sizes: the CPU time to 1% on one thread, for each
+/* Slotted ports at today's sizes: the CPU time to 1% on one thread, for each
  * instruction set and beside another release; and three skipping runs to 0.1% against the exact
- * solver, which fail past 4 standard errors.
+ * solver, which fail past 4 standard errors; and sizing for 1e-9, against one evaluation.
  *
  * Usage: bench_modern [SECONDS for each run [PATH/TO/libleakybucket.so of that release]]
- *        bench_modern exact */
+ *        bench_modern exact
+ *        bench_modern size [RELATIVE ERROR] */
 #include "bench.h"
 
 #include <dlfcn.h>
@@ -16,6 +17,7 @@
 #define CALLS(X) \
     X(lb_source_new_onoff_rates) X(lb_source_new_periodic) X(lb_source_free) \
     X(lb_queue_new_buffer) X(lb_queue_free) X(lb_model_new) \
+    X(lb_queue_new_priority) X(lb_model_set_class) X(lb_model_set_hot_spot) \
     X(lb_model_add_source) X(lb_model_free) X(lb_sim_new) \
     X(lb_sim_set_rel_error) X(lb_sim_set_max_seconds) X(lb_sim_set_isa) \
     X(lb_sim_loss) X(lb_sim_tail) X(lb_sim_free) \
@@ -41,7 +43,8 @@ typedef struct {
     const char *name;
     double link, scale;
     int64_t capacity;
-    group groups[3]; /* None for the two whose sources are generated. */
+    group groups[3];   /* None for the two whose sources are generated. */
+    int64_t higher[2]; /* If each group is a class of priority: the capacities above the last. */
 } port;
 
 #define PORT_44                                                                                    \
@@ -54,6 +57,12 @@ typedef struct {
 static const port ports[] = {{"44 sources", 100, 1, PORT_44},
                              {"44 sources, x64", 100, 64, PORT_44},
                              {"50 groups", 400, 1, 8000, {{0}}},
+                             {"3 classes",
+                              100,
+                              1,
+                              16384,
+                              {{8, 10, 1, 64}, {12, 25, 2, 256}, {12, 25, 2.5, 512}},
+                              {1024, 8192}},
                              {"1000 subscribers", 400, 1, 1000, {{1000, 1, 0.32, 1e6 / 1500}}},
                              {"1000 constant streams", 1, 1, LB_UNBOUNDED, {{0}}}};
 
@@ -73,12 +82,18 @@ static lb_model *model_for(const library *l, const port *p) {
     static const double peaks[] = {10, 25, 40, 100};
     lb_queue *queue;
     lb_model *model;
-    must(l->lb_queue_new_buffer(&queue,
-                                p->scale > 1 ? p->capacity * (int64_t)p->scale : p->capacity, 1));
+    int64_t capacity = p->scale > 1 ? p->capacity * (int64_t)p->scale : p->capacity;
+    must(p->higher[0] ? l->lb_queue_new_priority(
+                            &queue, (int64_t[]){p->higher[0], p->higher[1], capacity}, 3, 1)
+                      : l->lb_queue_new_buffer(&queue, capacity, 1));
     must(l->lb_model_new(&model, queue));
     l->lb_queue_free(queue);
     for (const group *g = p->groups; g < p->groups + 3 && g->count; g++)
         add(l, model, p, *g);
+    for (size_t k = 0; p->higher[0] && k < 3; k++) {
+        must(l->lb_model_set_class(model, k, k));
+        must(l->lb_model_set_hot_spot(model, NULL, k));
+    }
     if (p->capacity == LB_UNBOUNDED) {
         lb_source *stream;
         must(l->lb_source_new_periodic(&stream, 1100, 1, 1));
@@ -154,6 +169,37 @@ static int against_exact(const port *p) {
     return fails;
 }
 
+/* An unbounded queue is sized by its tail. */
+static void size(const port *p, double rel_error) {
+    lb_model *model = model_for(&ours, p), *sized = NULL;
+    lb_solver *solver;
+    lb_sim *sim;
+    lb_sizing *sizing;
+    lb_result *result;
+    int by_tail = p->capacity == LB_UNBOUNDED;
+    must(lb_sim_new(&sim));
+    must(lb_sim_set_rel_error(sim, rel_error));
+    must(lb_solver_new(&solver));
+    must(lb_solver_set_sim(solver, sim));
+    double start = cpu_seconds();
+    must(by_tail ? lb_solver_size_tail(solver, model, LB_FIELD_LEVEL, 0, 0, 1e-9, &sizing)
+                 : lb_solver_size_loss(solver, model, LB_FIELD_CAPACITY, 0, 1e-9, &sizing));
+    double middle = cpu_seconds(), value = lb_sizing_value(sizing);
+    must(by_tail ? LB_OK : lb_model_new_varied(&sized, model, LB_FIELD_CAPACITY, 0, value));
+    must(by_tail ? lb_solver_tail(solver, model, value, &result)
+                 : lb_solver_loss(solver, sized, &result));
+    printf("%-22s %8.0f cells in %6.2f s, %.1f times one evaluation, which gives %.3g\n", p->name,
+           value, middle - start, (middle - start) / (cpu_seconds() - middle),
+           lb_result_value(result));
+    fflush(stdout);
+    lb_result_free(result);
+    lb_sizing_free(sizing);
+    lb_solver_free(solver);
+    lb_sim_free(sim);
+    lb_model_free(sized);
+    lb_model_free(model);
+}
+
 static const library *load(const char *path, library *other) {
     void *handle = dlopen(path, RTLD_NOW | RTLD_LOCAL);
     if (!handle) {
@@ -170,6 +216,11 @@ int main(int argc, char **argv) {
         for (size_t k = 0; k < sizeof solvable / sizeof *solvable; k++)
             failures += against_exact(&solvable[k]);
         return failures > 0;
+    }
+    if (argc > 1 && strcmp(argv[1], "size") == 0) {
+        for (size_t k = 0; k < sizeof ports / sizeof *ports; k++)
+            size(&ports[k], argc > 2 ? strtod(argv[2], NULL) : 0.05);
+        return 0;
     }
     library loaded;
     const library *other = argc > 2 ? load(argv[2], &loaded) : NULL;
