@@ -315,14 +315,12 @@ static lb_status draws_on_trips(auditor *a, bool *draws) {
     return LB_OK;
 }
 
-/* A device that seldom draws may show nothing on the trips. But the part of its state that depends
- * on the seed moves on during them, and survives a restore. A seed that is only stored does
- * not move. */
-static lb_status restores_generator(auditor *a, bool *restores) {
+/* A device that seldom draws may show nothing on the trips. But a part of its state depends on the
+ * seed, and survives a restore. That is a generator in use if it moves on during the trips. */
+static lb_status restores_seed(auditor *a, bool *restores) {
     lbi_driver *driver = &a->bed.harness.driver;
     size_t size = driver->device->state_size;
     unsigned char *first = a->saved, *second, *used;
-    bool moves = false;
     LBI_ALLOC(a->bed.setup->job->arena, second, size);
     LBI_ALLOC(a->bed.setup->job->arena, used, size);
     memset(first, 0, size);
@@ -332,17 +330,19 @@ static lb_status restores_generator(auditor *a, bool *restores) {
     LBI_TRY(lbi_driver_save(driver, first));
     LBI_TRY(lbi_driver_reset(driver, 2));
     LBI_TRY(lbi_driver_save(driver, second));
+    bool differs = memcmp(first, second, size) != 0, moves = false;
     for (size_t i = 0; i < size; i++)
         moves |= first[i] != second[i] && used[i] != second[i];
     LBI_TRY(lbi_driver_restore(driver, first));
     LBI_TRY(lbi_driver_save(driver, second));
-    *restores = moves && memcmp(first, second, size) == 0;
+    *restores = differs && memcmp(first, second, size) == 0;
+    a->audit->saves_generator = *restores && moves;
     return LB_OK;
 }
 
 static lb_status judge(auditor *a) {
     lbi_audit *audit = a->audit;
-    bool changes;
+    bool changes, has_seed = false;
     size_t first;
     if (a->bed.setup->device->save) {
         LBI_TRY(try_checkpoints(a, true, &first, &changes));
@@ -351,8 +351,8 @@ static lb_status judge(auditor *a) {
         if (first > a->chunks)
             LBI_TRY(draws_on_trips(a, &audit->saves_generator));
         if (audit->restores_well && !audit->saves_generator)
-            LBI_TRY(restores_generator(a, &audit->saves_generator));
-        if (audit->restores_well && !audit->saves_generator)
+            LBI_TRY(restores_seed(a, &has_seed));
+        if (audit->restores_well && !audit->saves_generator && !has_seed)
             return LB_OK;
     }
     LBI_TRY(try_checkpoints(a, false, &first, &changes));

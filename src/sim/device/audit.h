@@ -27,7 +27,7 @@ typedef struct {
     bool restores_well;   /* A saved state brings back all that matters. */
     bool needs_seeds;     /* It draws random numbers, and its generator is not in that state; */
     bool saves_generator; /* or it is, so that every path from a checkpoint draws the same. */
-    /* If it restores badly or saves its generator: whether it acts at any age as it does `memory`
+    /* If it restores badly or saves its seed: whether it acts at any age as it does `memory`
      * slots after a reset. */
     bool forgets;
     int64_t memory;

@@ -183,6 +183,9 @@ START_TEST(the_loss_is_the_devices_own) {
     AGREES(loss, cases[_i].loss);
     ck_assert(lb_result_is_sound(loss));
     ck_assert_double_ge(lb_result_detail(loss, LB_DETAIL_DEVICE_AGE), u.stall ? 2e6 : 5e5);
+    /* Thirty lives are needed only where a generator is saved, and a timer's seed is just stored.
+     */
+    ck_assert(!u.stall || lb_result_detail(loss, LB_DETAIL_BLOCKS) < 30);
     lb_result_free(loss);
     tear_down();
 }
@@ -197,19 +200,6 @@ START_TEST(conformance_waits_for_a_slow_timer) {
     ck_assert_int_gt(lb_conformance_device_occupancy(found),
                      lb_conformance_nominal_occupancy(found));
     lb_conformance_free(found);
-    tear_down();
-}
-END_TEST
-
-/* Lives are samples only where a generator is saved; thirty of them take long. */
-START_TEST(a_seed_that_is_only_stored_costs_nothing) {
-    unit u;
-    lb_result *loss;
-    set_up(&u, 2, 1 << 19);
-    OK(lb_sim_device_loss(sim, model, device, &loss));
-    ck_assert(lb_result_is_sound(loss));
-    ck_assert_double_lt(lb_result_detail(loss, LB_DETAIL_BLOCKS), 30);
-    lb_result_free(loss);
     tear_down();
 }
 END_TEST
@@ -261,7 +251,6 @@ END_TEST
 void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, branches_do_not_share_rare_draws, 0, 3);
     tcase_add_loop_test(tests, the_loss_is_the_devices_own, 0, LENGTH(cases));
-    tcase_add_test(tests, a_seed_that_is_only_stored_costs_nothing);
     tcase_add_test(tests, conformance_lets_a_queue_stand);
     tcase_add_test(tests, conformance_waits_for_a_slow_timer);
 }
